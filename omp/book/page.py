@@ -169,16 +169,15 @@ class Page(Study):
             print(f"{key} = {text}")
 
     def claim(self, condition: Any, claim: str) -> None:
-        """Check a claim made in the prose. It must hold at the published settings; at others the page warns."""
-        if not condition and not self._notice:
+        """Check a claim made in the prose. A false one fails a build at the published settings, and otherwise warns."""
+        if not condition and output.building() and not self._notice:
             raise AssertionError(f"The text makes a claim that the results do not bear out: {claim}")
         self.expect(condition, claim)
 
     def expect(self, condition: Any, claim: str) -> None:
-        """Warn if a claim does not hold. Notebooks from an earlier release state that release's results with this."""
+        """Warn if a claim does not hold, even in a build."""
         if not condition:
-            title = "With these settings and this release, a claim in the text does not hold"
-            output.warning(title, exports.escape_markdown(claim))
+            output.warning("A claim in the text does not hold for this run", exports.escape_markdown(claim))
 
 
 def _departures(name: str, values: Mapping[str, Any]) -> dict[str, Any]:

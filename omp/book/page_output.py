@@ -10,7 +10,6 @@ from pathlib import Path
 from IPython.display import publish_display_data
 from markdown_it import MarkdownIt
 
-from omp.book.settings import NOTICE
 from omp.core.resources import write_atomic
 from omp.display import markup
 
@@ -46,13 +45,8 @@ def anchor(kind: str, item: str) -> str:
 
 
 def building() -> bool:
-    """Whether the book is being built, as opposed to a notebook being run by itself."""
+    """Whether the book is being built or tested, as opposed to a notebook being run by a reader."""
     return bool(os.environ.get(_EXPORTS))
-
-
-def announced() -> str:
-    """What the build says of its settings at the head of every page."""
-    return os.environ.get(NOTICE, "")
 
 
 def export(files: Files, folder: Path | None = None) -> str:

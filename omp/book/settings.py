@@ -11,7 +11,6 @@ from omp.errors import InputError, unknown
 
 REPLICATES = 1000
 SEED = 1
-NOTICE = "OMP_NOTICE"  # the variable in which a build tells its chapters what its banner says
 
 
 @dataclass(frozen=True)

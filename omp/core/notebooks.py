@@ -78,8 +78,8 @@ class Job:
 class Executor:
     """Runs jobs in order of submission. The first failure, or an interruption, kills every kernel still at work."""
 
-    def __init__(self, parameters: Mapping[str, Any], variables: Mapping[str, str] | None = None) -> None:
-        self._parameters, self._variables = dict(parameters), dict(variables or {})
+    def __init__(self, parameters: Mapping[str, Any]) -> None:
+        self._parameters = dict(parameters)
         self._kernels: list[AsyncKernelManager] = []
         self._stopping = threading.Event()
 
@@ -135,7 +135,7 @@ class Executor:
                 raise BuildError(f"{job.page}.md failed: {error}") from None
         if any(output.get("ename") == "SystemExit" for cell in notebook.cells for output in cell.get("outputs", [])):
             raise BuildError(f"{job.page}.md failed: a cell called exit, which skips the rest of the chapter")
-        nbformat.write(_tidy(notebook), job.folder / NOTEBOOK)
+        save(notebook, job.folder)
         return time.perf_counter() - start
 
     def _declared(self, notebook: NotebookNode) -> dict[str, Any]:
@@ -144,7 +144,7 @@ class Executor:
         return {name: value for name, value in self._parameters.items() if re.search(rf"^{name}\b", source, re.M)}
 
     def _kernel_class(self, scratch: Path, output: Path) -> type[AsyncKernelManager]:
-        kernels, environment = self._kernels, kernel_environment(output, scratch) | self._variables
+        kernels, environment = self._kernels, kernel_environment(output, scratch)
 
         class Kernel(AsyncKernelManager):
             """This interpreter's own kernel, whichever one the user has registered as `python3`."""
@@ -161,12 +161,12 @@ class Executor:
         return Kernel
 
 
-def _tidy(notebook: NotebookNode) -> NotebookNode:
-    """Drop papermill's timings and random cell ids, and keep the injected parameters off the page."""
+def save(notebook: NotebookNode, folder: Path) -> None:
+    """Write an executed chapter, without timings or random cell ids, and with its injected parameters off the page."""
     notebook.metadata.pop("papermill", None)
     for number, cell in enumerate(notebook.cells):
         cell.metadata.pop("papermill", None)
         cell["id"] = f"cell-{number}"
         if "injected-parameters" in cell.metadata.get("tags", []):
             cell.metadata.tags.append("remove-cell")
-    return notebook
+    nbformat.write(notebook, folder / NOTEBOOK)

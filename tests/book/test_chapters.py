@@ -69,3 +69,13 @@ def test_nbval_runs_the_myst_sources_and_a_false_claim_fails_it(tiny):
     assert "FAILED chapters/hake/index.md::Cell 1" in done.stdout
     assert "catch rises" in done.stdout
     assert not list(tiny.source.rglob("litter")) and not list(tiny.source.rglob("*.ipynb"))
+
+
+@pytest.mark.slow
+def test_a_build_renders_what_nbval_executed_and_gives_the_same_book(tiny, tiny_built):
+    shutil.copy(BOOK / "conftest.py", tiny.source)
+    done = python(tiny.source, "pytest", "--nbval-lax", "chapters", "-q", f"--keep-for={tiny.out}")
+    assert done.returncode == 0, done.stdout
+    assert tiny.build().executed == []
+    assert tiny.published()["manifest.json"] == tiny_built.published()["manifest.json"]
+    assert tiny.page("omp18/1-rule").select_one("article") == tiny_built.page("omp18/1-rule").select_one("article")

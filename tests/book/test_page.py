@@ -49,7 +49,13 @@ def test_an_unknown_parameter_is_refused_at_once():
         Page("omp18", betta=0.15)
 
 
-def test_a_false_claim_fails_at_the_published_settings_and_warns_at_others(shown):
+def test_a_false_claim_only_warns_a_reader(shown):
+    Page().claim(False, "catch rises")
+    assert "does not hold" in shown[0]["text/html"] and "catch rises" in shown[0]["text/html"]
+
+
+def test_a_false_claim_fails_a_build_at_the_published_settings_and_warns_at_others(shown, tmp_path, monkeypatch):
+    monkeypatch.setenv("OMP_EXPORTS", str(tmp_path))
     Page().claim(True, "it holds")
     with pytest.raises(AssertionError, match="catch rises"):
         Page().claim(False, "catch rises")

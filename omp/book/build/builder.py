@@ -13,7 +13,7 @@ from omp.book.build.cache import Cache
 from omp.book.build.chromium import require_chromium
 from omp.book.build.provenance import PACKAGE, provenance
 from omp.book.build.rendering import render
-from omp.book.settings import NOTICE, Settings
+from omp.book.settings import Settings
 from omp.core.notebooks import Executor, Job, read_notebook
 from omp.core.resources import BOOK
 from omp.documents import DOCUMENTS
@@ -66,7 +66,7 @@ def build_book(
     with output.handling_stops(signal.default_int_handler), output.workspace(out) as work:
         output.refuse_overwriting(out, ["manifest.json", "html/index.html", *([PDF] if with_pdf else [])])
         manifest = provenance(book, settings)
-        cache = Cache(out / output.PRIVATE / "cache", book, manifest)
+        cache = Cache(out, book, manifest)
         chapters = [Job(page, nb, work / page) for page in pages if (nb := read_notebook(book / f"{page}.md"))]
         stale = [job for job in chapters if not cache.is_fresh(job.page)]
         reused = [job.page for job in chapters if job not in stale]
@@ -99,5 +99,5 @@ def _execute(chapters: list[Job], settings: Settings, workers: int, cache: Cache
             progress.advance(task)
             console.print(f"[{progress.tasks[0].completed:.0f}/{len(chapters)}] {job.page} ({seconds:.1f} s)")
 
-        executor = Executor(asdict(settings), {NOTICE: settings.notice()})
+        executor = Executor(asdict(settings))
         executor.run(sorted(chapters, key=expected_seconds, reverse=True), workers, finished)

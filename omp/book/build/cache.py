@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from omp.book.build.output import PRIVATE
 from omp.book.build.provenance import checksums, digest, inputs
 
 _RECORD = "record.json"
@@ -14,8 +15,8 @@ _RECORD = "record.json"
 class Cache:
     """An entry depends on the chapter's source, its parameters, the package, the data and the libraries' versions."""
 
-    def __init__(self, folder: Path, book: Path, manifest: Mapping[str, Any]) -> None:
-        self._folder = folder
+    def __init__(self, out: Path, book: Path, manifest: Mapping[str, Any]) -> None:
+        self._folder = out / PRIVATE / "cache"
         self._sources = checksums(book / "chapters")
         self._common = inputs(manifest)
 
@@ -37,10 +38,10 @@ class Cache:
         """Move a finished execution into the cache."""
         record = {"key": self._key(page), "seconds": seconds, "files": checksums(folder)}
         (folder / _RECORD).write_text(json.dumps(record), encoding="utf-8")
-        self._folder.mkdir(exist_ok=True)
+        self._folder.mkdir(parents=True, exist_ok=True)
         if self.entry(page).exists():
             shutil.rmtree(self.entry(page))
-        folder.rename(self.entry(page))
+        shutil.move(folder, self.entry(page))
 
     def _key(self, page: str) -> str:
         return digest([self._common, self._sources[f"{page.removeprefix('chapters/')}.md"]])

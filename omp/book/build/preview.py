@@ -13,7 +13,7 @@ from omp.book.build import contents as toc
 from omp.book.build.chromium import OFFLINE, find_chromium
 from omp.book.build.provenance import provenance
 from omp.book.build.rendering import render
-from omp.book.settings import NOTICE, SEED, Settings
+from omp.book.settings import SEED, Settings
 from omp.core.notebooks import Executor, Job, read_notebook
 from omp.core.resources import BOOK
 from omp.errors import BuildError
@@ -38,7 +38,7 @@ def preview(
         work = Path(temporary).resolve()
         jobs = [Job(page, nb, work / page) for page in chosen if (nb := read_notebook(BOOK / f"{page}.md"))]
         try:
-            executor = Executor(asdict(settings), {NOTICE: settings.notice()})
+            executor = Executor(asdict(settings))
             executor.run(jobs, 1, lambda job, seconds: print(f"{job.page}: {seconds:.1f} s"))
             executed = {job.page: job.folder for job in jobs}
             warnings = render(BOOK, work / "book", executed, provenance(BOOK, settings), (contents, "# Preview\n"))

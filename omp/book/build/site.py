@@ -23,7 +23,7 @@ from omp.book.build import contents as toc
 from omp.book.build import output
 from omp.book.build.downloads import for_jupyter
 from omp.book.build.provenance import PACKAGE, checksums, inputs, provenance
-from omp.book.settings import NOTICE, Settings, draft_settings
+from omp.book.settings import Settings, draft_settings
 from omp.core.notebooks import kernel_environment
 from omp.core.resources import write_atomic
 from omp.errors import BuildError
@@ -88,7 +88,6 @@ class Site:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         os.environ.update(kernel_environment(folder, folder.parent))
-        os.environ[NOTICE] = self.settings.notice()
         if self.settings.notice():
             source[0] = self.settings.written_into(source[0])
 
