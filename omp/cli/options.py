@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from omp.cli.groups import Group
-from omp.core.resources import DATA, write_atomic
+from omp.core.resources import DATA, real, will_read, will_write, write_atomic
 from omp.errors import InputError, unknown
 from omp.sheets.quantities import PELAGIC
 
@@ -165,16 +165,21 @@ def destination(asked: Asked, *inputs: Path | str | None) -> Destination:
 
 
 def check_target(path: Path | None, *inputs: Path | str | None) -> None:
-    """Refuse to write over a folder, over one of the command's own inputs, or into the installation."""
+    """Refuse to write over a folder, over any file that the command reads, or into the installation."""
     if path is None:
         return
     if path.is_dir():
         raise InputError(f"{path} is a folder. Give the name of a file.")
-    if path.is_file() and any(source and Path(source).is_file() and path.samefile(source) for source in inputs):
-        raise InputError(f"{path} is an input of this command, and would be lost. Write to another file.")
-    if any(path.resolve().is_relative_to(folder) for folder in (DATA, Path(__file__).resolve().parents[1])):
+    if len(path.parts) > 1 and path.parts[0].startswith("~") and not Path(path.parts[0]).is_dir():
+        raise InputError(f"Cannot write {path}: there is no folder {path.parts[0]}. Give the path in full.")
+    for source in filter(None, inputs):
+        will_read(Path(source))
+    will_write(path)
+    if any(real(path).is_relative_to(folder) for folder in (DATA, real(__file__).parents[1])):
         raise InputError(f"{path} is inside omp's own installation. Write to another folder.")
-    nearest = next(folder for folder in path.resolve().parents if folder.exists())
+    with suppress(FileNotFoundError, NotADirectoryError):
+        path.stat()  # raises for a loop of links
+    nearest = next(folder for folder in real(path).parents if folder.exists())
     if not path.exists() and not (nearest.is_dir() and os.access(nearest, os.W_OK)):
         raise InputError(f"Cannot write {path}: {nearest} is not a folder that you can write to.")
 
@@ -185,7 +190,7 @@ def check_extra(
     """Check a file that a command writes besides its table."""
     if path and path.suffix.lower() not in suffixes:
         raise InputError(f"{option} needs a file name that ends in {' or '.join(suffixes)}, not '{path}'.")
-    if path and output and path.resolve() == output.resolve():
+    if path and output and real(path) == real(output):
         raise InputError(f"{option} and --output both name {path}. Give each its own file.")
     check_target(path, *inputs)
 
@@ -206,7 +211,7 @@ def reference(kind: Kind, name: str, beside: Path, saved: Path) -> str:
     source = kind.locate(name, beside)
     if source.parent == kind.folder:
         return source.stem
-    source, folder = source.resolve(), saved.resolve().parent
+    source, folder = real(source), real(saved).parent
     return (Path(os.path.relpath(source, folder)) if source.anchor == folder.anchor else source).as_posix()
 
 
@@ -335,5 +340,6 @@ def note_setting(procedure: Procedure, models: Iterable[Model], runs: Runs) -> N
         f"Procedure: {procedure.label}. Model: {'; '.join(model.label for model in models)}. "
         f"{runs['replicates']} replicates, seed {runs['seed']}.",
         RECONSTRUCTED,
-        *[f"Warning: {procedure.warning}"] * bool(procedure.warning),
     )
+    if procedure.warning:
+        note(f"Warning: {procedure.warning}")

@@ -1,5 +1,6 @@
 """Read procedure and model files: TOML that gives parameters, or names a base file and its changes."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -8,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from omp.core.resources import DATA, read_toml
+from omp.core.resources import DATA, read_toml, real
 from omp.errors import InputError, unknown
 
 #: The version of the file format. A file without a ``format`` key is read as version 1.
@@ -42,14 +43,15 @@ class Kind:
         plain = name.strip().lower() if isinstance(name, str) else ""
         if re.fullmatch(r"[\w-]{1,99}", plain) and (shipped := self.folder / f"{plain}.toml").is_file():
             return shipped
-        path = beside / Path(name).expanduser()
-        if path.suffix.lower() == ".toml" or path.is_file():
+        # Unlike Path's methods, these raise nothing for an unknown user or an impossible name.
+        path = beside / os.path.expanduser(name)  # noqa: PTH111
+        if path.suffix.lower() == ".toml" or os.path.isfile(path):  # noqa: PTH113
             return path
         raise unknown(self.noun, name, self.names())
 
     def read(self, path: Path, chain: tuple[Path, ...] = ()) -> dict[str, Any]:
         """Read a file, merged over its base. ``parameters`` maps each name to its value and details."""
-        if path.resolve() in chain:
+        if real(path) in chain:
             raise InputError(f"{path} is its own base.")
         own = self.read_own(path)
         if own.get("model", "").lower().endswith(".toml"):
@@ -57,7 +59,7 @@ class Kind:
         if "base" not in own:
             return own
         try:
-            base = self.read(self.locate(own["base"], path.parent), (*chain, path.resolve()))
+            base = self.read(self.locate(own["base"], path.parent), (*chain, real(path)))
         except InputError as error:
             raise InputError(f"{path}, base: {error}") from None
         for key in ("label", "description", "calibrate_with"):
@@ -67,10 +69,7 @@ class Kind:
             # A new value keeps the parameter's symbol and unit, but not the old value's provenance.
             kept = {key: v for key, v in parameters.get(name, {}).items() if key in ("symbol", "unit")}
             parameters[name] = kept | entry
-        if isinstance(base.get("later"), dict) and "later" in own:  # a year's changes add to those of the base
-            both = [year for year, values in own["later"].items() if isinstance(values, dict) and year in base["later"]]
-            own["later"] = base["later"] | own["later"] | {y: base["later"][y] | own["later"][y] for y in both}
-        return base | own | {"parameters": parameters}
+        return _merged(base, own) | {"parameters": parameters}
 
     def read_own(self, path: Path) -> dict[str, Any]:
         """Read what one file itself declares, and refuse a key that the format does not have."""
@@ -103,6 +102,15 @@ class Kind:
         if "value" not in entry:
             raise InputError(f"parameter {name} has no value.")
         return dict(entry)
+
+
+def _merged(base: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
+    """Lay one file's keys over its base's. A table that both have keeps what only the base says, at every depth."""
+    result = dict(base)
+    for key, value in own.items():
+        both_tables = isinstance(value, dict) and isinstance(base.get(key), dict)
+        result[key] = _merged(base[key], value) if both_tables else value
+    return result
 
 
 @cache

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from omp.core.resources import DATA, read_toml, write_atomic
+from omp.core.resources import DATA, read_toml, will_read, write_atomic
 from omp.core.version import __version__
 from omp.documents import published
 from omp.errors import InputError
@@ -108,6 +108,7 @@ def _about() -> dict[str, Any]:
 
 
 def _read(path: Path) -> pd.DataFrame:
+    will_read(path)
     kinds: Any = dict.fromkeys([*PLACE, *WORDS], str) | dict.fromkeys(NUMBERS, float)
     try:
         blanks = {name: [""] for name in NUMBERS}
@@ -119,7 +120,7 @@ def _read(path: Path) -> pd.DataFrame:
 
 
 def _manifest(book: Path, settings: dict[str, Any]) -> dict[str, Any]:
-    path = book / "manifest.json"
+    will_read(path := book / "manifest.json")
     try:
         manifest = dict(json.loads(path.read_text(encoding="utf-8")))
     except (OSError, ValueError, TypeError):
@@ -137,6 +138,7 @@ def _manifest(book: Path, settings: dict[str, Any]) -> dict[str, Any]:
 
 
 def _checksum(path: Path) -> str | None:
+    will_read(path)
     return hashlib.sha256(path.read_bytes()).hexdigest() if path.is_file() else None
 
 

@@ -54,3 +54,20 @@ def test_a_bad_file_is_refused(tmp_path, make, text, message):
     (tmp_path / "own.toml").write_text(text)
     with pytest.raises(omp.InputError, match=message):
         make(tmp_path / "own.toml")
+
+
+def test_bases_merge_at_every_depth(tmp_path):
+    (tmp_path / "a.toml").write_text('base = "omp18"\n[fixed.2019]\nsardine_tac = 40\nanchovy_tac = 200')
+    (tmp_path / "b.toml").write_text('base = "a.toml"\n[fixed.2020]\nsardine_tac = 30')
+    (tmp_path / "c.toml").write_text('base = "b.toml"\n[fixed.2019]\nanchovy_tac = 150')
+    assert omp.procedure(tmp_path / "c.toml").fixed == {
+        2019: {"sardine_tac": 40, "anchovy_tac": 150},
+        2020: {"sardine_tac": 30},
+    }
+
+
+@pytest.mark.parametrize("make", [omp.procedure, omp.model])
+@pytest.mark.parametrize("name", ["a" * 300, "a" * 300 + ".toml", "~nobodyhere/x.toml", "~nobodyhere"])
+def test_an_impossible_path_is_bad_input(make, name):
+    with pytest.raises(omp.InputError):
+        make(name)
