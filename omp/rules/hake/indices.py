@@ -14,7 +14,14 @@ if TYPE_CHECKING:
 
 SPECIES = ("paradoxus", "capensis")
 COASTS = ("west", "south")
-INDICES = tuple(f"{kind}_{coast}_{species}" for species in SPECIES for kind in ("cpue", "survey") for coast in COASTS)
+#: For each index, how many years before the TAC's year its last known value lies.
+LAGS = {
+    f"{kind}_{coast}_{species}": lag
+    for species in SPECIES
+    for kind, lag in (("cpue", 2), ("survey", 1))
+    for coast in COASTS
+}
+INDICES = tuple(LAGS)
 
 #: The fewest points through which a slope is fitted.
 MIN_POINTS = 3
@@ -92,7 +99,7 @@ def inputs_from_history(frame: "pd.DataFrame", year: int) -> dict[str, Any]:
         "year": year,
         "previous_tac": tac[year - 1],
         "paradoxus_share": paradoxus / (paradoxus + capensis),
-        **{name: series(name, year - (2 if name.startswith("cpue") else 1)) for name in INDICES},
+        **{name: series(name, year - lag) for name, lag in LAGS.items()},
         **{f"old_gear_{coast}": _old_gear(coast, given(f"gear_{coast}", year - 1)) for coast in COASTS},
     }
 

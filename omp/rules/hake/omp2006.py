@@ -57,6 +57,11 @@ def slope(
 RULE = Rule(
     family="hake",
     parameters=Parameters,
-    steps={name: step for name, step in trend.RULE.steps.items() if not name.startswith("penalty")}
-    | {"response": response, **trend.by_species(slope, target_rate)},
+    steps={
+        "response": response,
+        **trend.by_species(
+            slope, trend.cpue_level, trend.previous_catch, target_rate, trend.trend_catch, trend.intended_catch
+        ),
+        **trend.TAC_STEPS,
+    },
 )

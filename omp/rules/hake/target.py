@@ -37,12 +37,17 @@ def target_level(p: Parameters, species: str, cpue_level: Array, trace: Trace | 
     return level
 
 
+def follow_target(a: Array, b: Array, target_level: Array) -> Array:
+    """Return the second bracket of I.5: a catch of a at the target, changing by b for each unit of J."""
+    return a + b * (target_level - 1)
+
+
 def target_catch(p: Parameters, species: str, target_level: Array, trace: Trace | None = None) -> Array:
-    """Return the second bracket of I.5: a catch of a at the target CPUE, changing by b for each unit of J."""
+    """Return the second bracket of I.5 for one species."""
     a, b = p.of("a", species), p.of("b", species)
     if p.reading == "printed":  # Table 1b has these two columns the other way round.
         a, b = (a, p.a_capensis) if species == "paradoxus" else (p.b_paradoxus, b)
-    catch = a + b * (target_level - 1)
+    catch = follow_target(a, b, target_level)
     if trace:
         trace.value("I.5", f"Catch from the CPUE target, {species} (kt)", catch)
     return catch
@@ -64,12 +69,13 @@ def intended_catch(
     return catch - penalty
 
 
-_OWN = trend.by_species(target_level, target_catch, penalty, intended_catch)
-
 RULE = Rule(
     family="hake",
     parameters=Parameters,
-    steps={name: step for name, step in trend.RULE.steps.items() if name not in _OWN and not name.startswith("tac")}
-    | _OWN
-    | {limit: trend.RULE.steps[limit] for limit in trend.RULE.limits},
+    steps={
+        "response": trend.response,
+        **trend.by_species(trend.slope, trend.cpue_level, trend.previous_catch, trend.target_rate, trend.trend_catch),
+        **trend.by_species(target_level, target_catch, penalty, intended_catch),
+        **trend.TAC_STEPS,
+    },
 )

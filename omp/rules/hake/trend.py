@@ -30,6 +30,8 @@ class TrendParameters(base.Parameters):
 
     lambda_up: NonNegative
     lambda_down: NonNegative
+    #: The slope at which λ changes. At zero, as printed, I.2 has a step. At the target rate it is continuous.
+    lambda_switch: Literal["zero", "target"] = "zero"
     target_paradoxus: Rate
     target_capensis: Rate
     max_increase: Share
@@ -192,6 +194,13 @@ def response(p: TrendParameters) -> tuple[Array, Array]:
     return p.lambda_up, p.lambda_down
 
 
+def follow_trend(
+    previous: Array, slope: Array, target_rate: Array, response: tuple[Array, Array], switch: Array = 0.0
+) -> Array:
+    """I.2: move last year's catch in proportion to the gap between the trend and its target."""
+    return previous * (1 + np.where(slope >= switch, *response) * (slope - target_rate))
+
+
 def trend_catch(
     p: TrendParameters,
     species: str,
@@ -201,12 +210,12 @@ def trend_catch(
     response: tuple[Array, Array],
     trace: Trace | None = None,
 ) -> Array:
-    """I.2: move last year's catch in proportion to the gap between the trend and its target."""
-    gain = np.where(slope >= 0, *response)
-    catch = previous_catch * (1 + gain * (slope - target_rate))
+    """I.2 for one species."""
+    switch = target_rate if p.lambda_switch == "target" else 0.0
+    catch = follow_trend(previous_catch, slope, target_rate, response, switch)
     if trace:
         trace.value("I.2", f"Target rate T, {species}", target_rate)
-        trace.value("I.2", f"Response λ, {species}", gain)
+        trace.value("I.2", f"Response λ, {species}", np.where(slope >= switch, *response))
         trace.value("I.2", f"Catch from the trend, {species} (kt)", catch)
     return catch
 
@@ -217,7 +226,7 @@ def penalty(p: Parameters, species: str, cpue_level: Array, trace: Trace | None 
         return 0.0
     shortfall = np.maximum(p.penalty_threshold - cpue_level, 0) / p.penalty_width
     form = "printed" if p.reading == "printed" else p.penalty_form
-    exponent = -(shortfall**2) if form == "squared" else -shortfall if form == "reversed" else shortfall
+    exponent = {"reversed": -shortfall, "squared": -(shortfall**2), "printed": shortfall}[form]
     cut = p.penalty_size * (1 - np.exp(exponent))
     if trace:
         trace.value("I.6", f"Penalty for low CPUE, {species} (kt)", cut)
@@ -229,6 +238,11 @@ def intended_catch(p: TrendParameters, species: str, trend_catch: Array, penalty
     return trend_catch - penalty
 
 
+def allowed_range(previous_tac: Array, max_decrease: Array, max_increase: Array) -> tuple[Array, Array]:
+    """Table 1b: the lowest and highest TAC that the limits on annual change allow."""
+    return (1 - max_decrease) * previous_tac, (1 + max_increase) * previous_tac
+
+
 def tac(
     p: TrendParameters,
     previous_tac: Array,
@@ -238,7 +252,7 @@ def tac(
 ) -> Array:
     """I.1: add the two species, and keep the sum within the limits on annual change."""
     total = intended_catch_paradoxus + intended_catch_capensis
-    floor, cap = (1 - p.max_decrease) * previous_tac, (1 + p.max_increase) * previous_tac
+    floor, cap = allowed_range(previous_tac, p.max_decrease, p.max_increase)
     if trace:
         trace.value("I.1", "Sum over the species (kt)", total)
         trace.value("Table 1b", "Lowest TAC allowed (kt)", floor)
@@ -271,14 +285,15 @@ def tac_capensis(p: TrendParameters, tac: Array, tac_paradoxus: Array) -> Array:
     return np.maximum(tac - tac_paradoxus, 0)
 
 
+#: The last steps of every hake rule.
+TAC_STEPS = {"tac": tac, "tac_paradoxus": tac_paradoxus, "tac_capensis": tac_capensis}
+
 RULE = Rule(
     family="hake",
     parameters=Parameters,
     steps={
         "response": response,
         **by_species(slope, cpue_level, previous_catch, target_rate, trend_catch, penalty, intended_catch),
-        "tac": tac,
-        "tac_paradoxus": tac_paradoxus,
-        "tac_capensis": tac_capensis,
+        **TAC_STEPS,
     },
 )

@@ -62,6 +62,19 @@ def test_trend_catch(slope, expected):
 
 
 @pytest.mark.parametrize(
+    ("slope", "expected"),
+    [
+        (0.05, 99.912),  # 96 (1 + 1.25 (0.05 - 0.0174))
+        (0.01, 94.9344),  # Rising, but short of the target: 96 (1 + 1.5 (0.01 - 0.0174))
+        (1e-9, 93.4944),  # No step at zero: 96 (1 - 1.5 x 0.0174) on both sides
+        (-1e-9, 93.4944),
+    ],
+)
+def test_switching_at_the_target_rate_makes_the_trend_rule_continuous(slope, expected):
+    assert decide("hake-a1a", history(slope), lambda_switch="target")["tac_paradoxus"] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
     ("name", "expected"),
     [
         ("hake-a1a", 0.155 / 2.5),  # 0.1 + 0.75 x 0.04 + 0.5 x 0.06 - 0.25 x 0.02
