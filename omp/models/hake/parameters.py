@@ -1,6 +1,5 @@
 """The parameters of a hake operating model, and how the members of a set differ."""
 
-import re
 from typing import Annotated, Literal, Self
 
 import numpy as np
@@ -35,6 +34,17 @@ _RSA = [
     (-7, -7, 1, -7, 5, 3),
 ]
 _MEMBERS = {"RSa": _RSA, "RS1": _RSA[:1], "RSb": [(-3, -3, 3, -3, 3, -3), (3, 3, -3, 3, -3, 3)]}
+
+#: What sets the members, their past or the calendar.
+_WHOLE_RUN = frozenset(
+    """
+    members last_year capacity_delay inshore_share paradoxus_share catch_fall_year catch_2000 tac_2010
+    depletion_paradoxus depletion_capensis depletion_spread_paradoxus depletion_spread_capensis
+    ratio_2007_least ratio_2007_most ratio_2007_skew past_recruitment_capensis
+    young_recruitment_paradoxus young_recruitment_capensis young_spread_paradoxus young_spread_capensis
+    young_gap_paradoxus past_cpue_error_paradoxus past_cpue_error_capensis past_index_trend
+    """.split()  # noqa: SIM905
+)
 
 
 class Parameters(Record):
@@ -129,7 +139,7 @@ class Parameters(Record):
 
     def can_change(self, name: str) -> bool:
         """Say whether a parameter can change during a run: not if it sets the members, their past or the calendar."""
-        return not re.search(r"^(members|depletion|past|young)|_(year|delay|20\d\d)|^(paradoxus|inshore)_share", name)
+        return name not in _WHOLE_RUN
 
     def of(self, name: str, species: str) -> float:
         """Return one species' value of a parameter."""

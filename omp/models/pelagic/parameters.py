@@ -5,7 +5,6 @@ Masses are in thousand tonnes, numbers in billions, weights in grams and mortali
 A parameter has a default only if the default leaves its mechanism out.
 """
 
-import re
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -17,6 +16,21 @@ Mortality = Annotated[float, Field(gt=0, le=5)]
 Correlation = Annotated[float, Field(gt=-1, lt=1)]
 #: Whether carrying capacity is the unfished equilibrium at median recruitment, or at mean recruitment.
 Basis = Literal["median", "mean"]
+
+#: What sets the calendar or the start, and what a run is judged by.
+_WHOLE_RUN = frozenset(
+    """
+    start_year first_advice_year first_statistics_year last_year regime_year sardine_components
+    start_uncertainty anchovy_start_biomass anchovy_last_residual anchovy_start_persistence
+    sardine_start_biomass sardine_start_uncertainty sardine_start_mortality sardine_last_residual
+    sardine_earlier_residual south_start_biomass south_start_mortality movement_start
+    first_sardine_survey first_anchovy_survey previous_sardine_tac previous_anchovy_tac
+    run_in_sardine_catch run_in_west_share run_in_anchovy_catch
+    risk sardine_risk_measure anchovy_capacity_basis sardine_capacity_basis lowest_combined_biomass
+    anchovy_threshold anchovy_threshold_uncertainty sardine_threshold sardine_threshold_uncertainty west_threshold_share
+    penguin_threshold penguin_growth penguin_sensitivity
+    """.split()  # noqa: SIM905
+)
 
 
 class Calendar(Record):
@@ -237,8 +251,4 @@ class Parameters(Fleet, Surveys, South, Sardine, Anchovy, Calendar):
 
     def can_change(self, name: str) -> bool:
         """Say whether a parameter can change during a run: not if it sets the start, or what a run is judged by."""
-        return not re.search(
-            r"_year$|^(?!survey_start).*start|^(run_in|previous|first|penguin|lowest)_"
-            r"|_residual$|threshold|risk|_basis$|_components$",
-            name,
-        )
+        return name not in _WHOLE_RUN

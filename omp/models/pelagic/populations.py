@@ -103,8 +103,9 @@ class Sardine:
         )
         spawners_per_recruit = total(biology.per_recruit(), biology.spawning_weight)
 
-        def curve(name: str, level: float, spread: float, hinge: float, residuals: Array) -> Recruitment:
-            below = p.sardine_downside_share if name == "west" else 1.0
+        def curve(
+            name: str, level: float, spread: float, hinge: float, residuals: Array, below: float = 1.0
+        ) -> Recruitment:
             levels = uncertain(level, spread, noise, f"{name} productivity", below)
             hinges = np.minimum(uncertain(hinge, p.sardine_curve_uncertainty, noise, f"{name} curve"), 1)
             capacity = levels * spawners_per_recruit
@@ -123,7 +124,12 @@ class Sardine:
             p.sardine_earlier_residual,
         )
         self.recruitment = curve(
-            "west", p.sardine_recruitment, p.sardine_recruitment_uncertainty, p.sardine_hinge, residuals
+            "west",
+            p.sardine_recruitment,
+            p.sardine_recruitment_uncertainty,
+            p.sardine_hinge,
+            residuals,
+            p.sardine_downside_share,
         )
         on_biomass = p.sardine_risk_measure == "biomass"
         measure = biology.weight if on_biomass else biology.spawning_weight
