@@ -16,6 +16,7 @@ from omp.errors import InputError
 from omp.models.base import Noise
 from omp.models.hake import biology, history
 from omp.models.hake.biology import Biology, YieldCurve
+from omp.models.hake.notes import notes
 from omp.models.hake.observation import Observer
 from omp.reproduction.study import WORKING, Study
 from omp.rules import procedures
@@ -332,6 +333,35 @@ def test_a_member_that_fishing_cannot_deplete_enough_starts_at_the_highest_harve
     run = omp.simulate("no-catch", omp.model("hake-rs1", depletion_paradoxus=0.02), replicates=2)
     assert run["paradoxus_harvest_rate"][0] == pytest.approx(0.9)
     assert run["paradoxus_depletion"][0].min() > 0.02
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"depletion_paradoxus": 0.01}, "depletion_paradoxus = 0.01 is beyond"),
+        ({"depletion_capensis": 0.01, "max_harvest": 0.2}, "depletion_capensis = 0.01 is beyond"),
+        ({"tac_2010": 900}, "cannot take the paradoxus catches"),
+        ({"ratio_2007_least": 0.05, "ratio_2007_most": 0.05}, "B2007/B2010 is really"),
+    ],
+)
+def test_a_value_that_the_run_in_cannot_reach_is_named(changes, words):
+    assert any(words in note for note in notes(record("hake-rs1", **changes), {}))
+
+
+def test_the_note_gives_the_depletion_that_the_run_starts_from():
+    model = omp.model("hake-rs1", depletion_paradoxus=0.01)
+    start = omp.simulate("no-catch", model, replicates=2)["paradoxus_depletion"][0, 0]
+    assert f"really {start:.3g}, not" in next(notes(model.record, {}))
+
+
+def test_a_later_change_that_the_reference_points_do_not_follow_is_named():
+    (note,) = notes(record(), {2015: record(mortality_paradoxus=0.7)})
+    assert "paradoxus changes in 2015" in note
+    assert not list(notes(record(), {2015: record(capacity_paradoxus=0.5, index_sd_capensis=0.3)}))
+
+
+def test_every_shipped_model_reaches_its_values():
+    assert not [note for model in models.several([*MODELS, "hake-ensemble"]) for note in notes(model.record, {})]
 
 
 def test_a_start_next_to_extinction_is_refused():

@@ -41,6 +41,13 @@ def catches(p: Parameters, species: str) -> Array:
     return share * np.interp(YEARS, [p.catch_fall_year, PRESENT], [p.catch_2000, p.tac_2010])
 
 
+def starting_depletion(p: Parameters, species: str) -> Array:
+    """Return each member's spawning biomass in 2000, as a share of its carrying capacity."""
+    spread = p.of("depletion_spread", species) * p.position(f"depletion_{species}")
+    spread += p.mortality_spread * p.position("mortality")  # The same fishing depletes a short-lived stock less.
+    return shifted(p.of("depletion", species), spread)
+
+
 def ratio_2007(p: Parameters) -> Array:
     """Spread the members over the published range of paradoxus spawning biomass in 2007 over that in 2010."""
     place = ((1 + p.position("trend")) / 2) ** p.ratio_2007_skew
@@ -65,9 +72,7 @@ def history(p: Parameters, species: str) -> History:
     """Size a species so that its first catch holds it at its starting depletion, and then take each year's catch."""
     biology = Biology.of(p, species)
     curve = YieldCurve(biology, p.max_harvest)
-    spread = p.of("depletion_spread", species) * p.position(f"depletion_{species}")
-    spread += p.mortality_spread * p.position("mortality")  # The same fishing depletes a short-lived stock less.
-    depletion = shifted(p.of("depletion", species), spread)
+    depletion = starting_depletion(p, species)
     steady_harvest, catch = curve.harvest_at(depletion), catches(p, species)
     steady = biology.equilibrium(steady_harvest)
     if np.any(biology.spawning(steady) < depletion / 2):
