@@ -88,21 +88,29 @@ def columns(made):
         "calibration cells": made["calibration"].cells,
         "trade_off": omp.trade_off("omp18", points=2, **FEW),
         "compare": omp.compare(["omp18", "omp14"], models="omp18", output=None, **FEW),
+        "compare with requirements": omp.compare(
+            ["omp18", "omp14"], models="omp18", output=None, years="2019-2023", require="sardine_risk<0.2", **FEW
+        ),
+        "long trajectories": made["run"].trajectories("sardine_catch", layout="long"),
     }
     for name in ("omp08", "omp14", "omp18", "hake-a1a"):
         frames[f"trajectories {name}"] = omp.simulate(name, **FEW).trajectories()
         frames[f"sweep {name}"] = omp.sweep(name, standard_errors=True, **FEW)
     found = {name: list(frame.columns) for name, frame in frames.items()}
+    files = {"FILE": str(sheet), "HISTORY": str(history)}
     for line in (
         "list",
         "list omp18",
+        "list --statistics",
+        "tac hake-a1a HISTORY --explain",
+        "table omp08/1",
         "tac omp18 FILE",
         "tac omp18 FILE --explain",
         "simulate omp18 --replicates 20",
         "tune omp18 --catch 90 --replicates 20",
     ):
         with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
-            main([*(str(sheet) if word == "FILE" else word for word in line.split()), "--format", "json"])
+            main([*(files.get(word, word) for word in line.split()), "--format", "json"])
         found[f"omp {line}"] = list(json.loads(printed.getvalue())[0])
     return found
 
