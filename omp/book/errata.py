@@ -55,6 +55,8 @@ class Erratum(Record):
     extraction: bool = False
     title: str
     place: str
+    #: The numbers of the equations that it bears on, each of which links to it.
+    equations: list[str] = Field(default_factory=list)
     finding: str
     reading: str
     evidence: str

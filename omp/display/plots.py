@@ -129,6 +129,12 @@ def fan(
     ax.margins(x=0)
 
 
+def run_in(ax: Axes, start: float, end: float) -> None:
+    """Hatch the years in which a model draws a past of its own, and name them for the legend."""
+    label = "Our model's run-in: invented, not data"
+    ax.axvspan(start, end, facecolor="none", edgecolor="#bbbbbb", hatch="////", linewidth=0, label=label, zorder=0)
+
+
 def histogram(
     ax: Axes, values: ArrayLike, label: str | None = None, colour: str = BLUE, bins: int | ArrayLike = 30
 ) -> None:
