@@ -17,9 +17,13 @@ if TYPE_CHECKING:
     from omp.analysis.sweeps import sweep
     from omp.analysis.tradeoffs import trade_off
     from omp.analysis.tuning import tune
+    from omp.core.family import Family
+    from omp.core.observables import Observable
+    from omp.core.quantities import Quantity
     from omp.display.comparison import compare
     from omp.errors import InputError, SimulationError
     from omp.models import model
+    from omp.models.base import Fishery, ModelParameters
     from omp.reproduction.calibration import calibrate
     from omp.reproduction.scoring import scorecard, table
     from omp.rules.procedures import procedure
@@ -27,7 +31,12 @@ if TYPE_CHECKING:
     from omp.simulation.statistics.own import statistic
 
 __all__ = [
+    "Family",
+    "Fishery",
     "InputError",
+    "ModelParameters",
+    "Observable",
+    "Quantity",
     "SimulationError",
     "advise",
     "calibrate",
@@ -46,7 +55,12 @@ __all__ = [
 
 # Each name is imported on first use, so that one year's advice does not wait for SciPy or Matplotlib.
 _HOMES = {
+    "Family": "core.family",
+    "Fishery": "models.base",
     "InputError": "errors",
+    "ModelParameters": "models.base",
+    "Observable": "core.observables",
+    "Quantity": "core.quantities",
     "SimulationError": "errors",
     "advise": "analysis.advice",
     "calibrate": "reproduction.calibration",

@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from itertools import islice, product
@@ -18,15 +18,12 @@ from omp.errors import InputError, SimulationError, unknown
 from omp.models import Model, ModelLike
 from omp.rules import procedures
 from omp.rules.procedures import Procedure, ProcedureLike
-from omp.simulation.loop import REPLICATES, SEED, check_options, paired, simulate, simulate_together
+from omp.simulation.loop import REPLICATES, SEED, batches, check_options, likeness, paired, simulate, simulate_all
 from omp.simulation.runs import Run, without_value
 from omp.simulation.statistics import defaults, listed
 
 #: Candidates times models. At 1000 replicates that is about half an hour for one core.
 MAX_ROWS = 100_000
-#: Candidates times replicates in one pass of the loop: enough to spread Python's cost, few enough to stay in cache.
-BATCH = 12_000
-_MAX_CANDIDATES_IN_BATCH = 64
 
 Setting = dict[str, Any]
 
@@ -62,14 +59,14 @@ def sweep(
     if clash := set(names or ()) & set(grid):
         raise InputError(f"{min(clash)} cannot be both a swept parameter and a statistic.")
     of_model = _model_parameters(base, operating, grid)
-    settings = _settings(base, operating, of_model, grid)
+    settings, kinds = zip(*_settings(base, operating, of_model, grid), strict=True)
 
-    batches = list(_batches(settings, of_model, replicates))
-    tasks = [(each, [settings[row] for row in batch]) for each in operating for batch in batches]
+    passes = list(batches(kinds, replicates))
+    tasks = [(each, [settings[row] for row in batch]) for each in operating for batch in passes]
     work = partial(_evaluate, base, of_model, names, standard_errors, replicates, seed)
     results = run_all(work, tasks, jobs, scheduler, f"Simulating {len(settings) * len(operating)} candidates")
 
-    rows = [number * len(settings) + row for number in range(len(operating)) for batch in batches for row in batch]
+    rows = [number * len(settings) + row for number in range(len(operating)) for batch in passes for row in batch]
     values = pd.DataFrame([record for result in results for record, _ in result], index=rows).sort_index()
     frame = pd.DataFrame([{"model": name} | each for name in _model_names(operating) for each in settings]).join(values)
     frame.attrs["notes"] = list(dict.fromkeys(note for result in results for _, notes in result for note in notes))[:20]
@@ -105,21 +102,20 @@ def _model_parameters(base: Procedure, operating: Sequence[Model], names: Iterab
 
 def _settings(
     base: Procedure, operating: Sequence[Model], of_model: Mapping[str, str], grid: Mapping[str, Any]
-) -> list[Setting]:
-    """Every combination, each checked now, so that a bad one does not surface after an hour's work."""
+) -> Iterator[tuple[Setting, Hashable]]:
+    """Every combination with its likeness. Each is checked now, lest a bad one surface after an hour of work."""
     axes = {name: _listed(name, values) for name, values in grid.items()}
     if len(operating) * math.prod(map(len, axes.values())) > MAX_ROWS:
         raise InputError(f"A sweep may have at most {MAX_ROWS} rows, one for each model and candidate. Split it.")
-    settings = []
     for values in product(*axes.values()):
         point = dict(zip(axes, values, strict=True))
         if any(value is None or callable(value) for value in values):
             raise InputError(f"A sweep takes values of control parameters, not {point}.")
         with _named(point):
-            own = _candidate(base, of_model, point).record
+            own = _candidate(base, of_model, point)
             true, *_ = (_changed(each, of_model, point).record for each in operating)
-        settings.append({n: getattr(true, of_model[n]) if n in of_model else getattr(own, n) for n in axes})
-    return settings
+        setting = {n: getattr(true, of_model[n]) if n in of_model else getattr(own.record, n) for n in axes}
+        yield setting, (likeness(own), repr([setting[name] for name in of_model]))
 
 
 def _candidate(base: Procedure, of_model: Mapping[str, str], point: Setting) -> Procedure:
@@ -140,17 +136,6 @@ def _named(point: Setting) -> Iterator[None]:
         raise type(error)(f"At {where}: {error}" if point else str(error)) from error.__cause__
 
 
-def _batches(settings: Sequence[Setting], of_model: Mapping[str, str], replicates: int) -> Iterator[list[int]]:
-    """The positions of candidates to simulate together: those that differ only in real numbers of the procedure."""
-    groups: dict[str, list[int]] = {}
-    for row, setting in enumerate(settings):
-        kind = [value for name, value in setting.items() if name in of_model or not isinstance(value, float)]
-        groups.setdefault(repr(kind), []).append(row)
-    size = max(1, min(BATCH // replicates, _MAX_CANDIDATES_IN_BATCH))
-    for rows in groups.values():
-        yield from (rows[start : start + size] for start in range(0, len(rows), size))
-
-
 def _evaluate(
     base: Procedure,
     of_model: Mapping[str, str],
@@ -163,14 +148,13 @@ def _evaluate(
     model, settings = _changed(task[0], of_model, task[1][0]), task[1]
     candidates = [_candidate(base, of_model, setting) for setting in settings]
     try:
-        runs = simulate_together(candidates, model, replicates, seed)
+        records = {at: _record(run, names, errors) for at, run in simulate_all(candidates, model, replicates, seed)}
     except (InputError, SimulationError):
         for setting, candidate in zip(settings, candidates, strict=True):
             with _named(setting):
                 simulate(candidate, model, replicates=replicates, seed=seed)
         raise
-    # Each run is let go as soon as it is summarised, with the arrays that it has assembled.
-    return [_record(runs.pop(0), names, errors) for _ in settings]
+    return [records[at] for at in range(len(settings))]
 
 
 def _record(run: Run, names: list[str] | None, errors: bool) -> tuple[dict[str, float], list[str]]:

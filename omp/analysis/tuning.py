@@ -19,11 +19,9 @@ from omp.rules import procedures
 from omp.rules.procedures import Procedure, ProcedureLike
 from omp.simulation.loop import REPLICATES, SEED, check_options, paired, simulate
 from omp.simulation.runs import Years
-from omp.simulation.statistics import listed
+from omp.simulation.statistics import listed, subject
 from omp.simulation.statistics.estimates import Estimate
 
-#: How far to search for each usual parameter. Any other is searched from zero to four times its value.
-BOUNDS = {"beta": (0.0, 0.5), "alpha": (0.0, 4.0), "target_paradoxus": (-0.1, 0.15), "a_paradoxus": (0.0, 300.0)}
 #: Standard errors on each side of a 95% interval.
 NORMAL_95 = 1.96
 #: The range is looked over in so many stretches, for other values that meet the target.
@@ -83,7 +81,8 @@ class Curve:
         step = (high - low) / STRETCHES
         for number in range(STRETCHES + 1):
             x = min(low + number * step, high)
-            if all(abs(x - tried) > step / 2 * (0 < number < STRETCHES) for tried in self.points):
+            near = step / 2 if 0 < number < STRETCHES else 0
+            if all(abs(x - tried) > near for tried in self.points):
                 self._attempt(x)
         for _ in range(3):
             tried = sorted(self.points)
@@ -108,7 +107,8 @@ class Curve:
             if (self(a) - target) * (self(b) - target) < 0 and not a <= root <= b:
                 with suppress(InputError, SimulationError):
                     x = float(brentq(lambda x: self(x) - target, a, b, xtol=1e-3 * width))
-                    found += [x] * all(abs(x - other) > width / 50 for other in found)
+                    if all(abs(x - other) > width / 50 for other in found):
+                        found.append(x)
         return tuple(found[1:])
 
     def _bracket(self, target: float, near: float) -> tuple[float, float] | None:
@@ -152,16 +152,11 @@ def measure(
     seed: int,
     jobs: int = 1,
 ) -> Callable[[Procedure], Estimate]:
-    """Return the function that simulates a candidate and estimates a statistic.
-
-    ``leftward_shift`` is the 20th percentile of the final sardine biomass, over the same with no catch. OMP-18 takes
-    the west's effective spawners for this (de Moor 2019), and the earlier documents take the total biomass.
-    """
+    """Return the function that simulates a candidate and estimates a statistic, or one of its family's ratios."""
     _, operating = paired(procedure, model)
-    if statistic == "leftward_shift":
-        effective = procedure.document == "omp18" and getattr(operating.record, "sardine_components", 1) == 2
-        statistic = "sardine_west_effective_spawners_final" if effective else "sardine_biomass_final"
-        summary, relative_to = summary or "p20", relative_to or "no-catch"
+    if ratio := operating.declared.ratios.get(statistic):
+        statistic, usual_summary, usual_baseline = ratio(procedure, operating)
+        summary, relative_to = summary or usual_summary, relative_to or usual_baseline
 
     def estimate(candidate: ProcedureLike) -> Estimate:
         run = simulate(candidate, operating, replicates=replicates, seed=seed, jobs=jobs)
@@ -251,15 +246,18 @@ def _usual_parameter(procedure: Procedure, statistic: str) -> str:
         return own[0]
     if own:
         raise InputError(f"Name the parameter to tune. Your rule has {', '.join(own)}.")
-    if statistic.startswith("anchovy") and "alpha" in procedure.parameters:
-        return "alpha"
-    if usual := procedure.tune or ("beta" if "beta" in procedure.parameters else ""):
-        return usual
+    family = procedure.declared
+    for usual in (family.levers.get(subject(statistic)), procedure.tune, *family.bounds):
+        if usual in procedure.parameters:
+            return str(usual)
     raise InputError(f"{procedure.label} has no control parameter to tune.")
 
 
 def search_bounds(procedure: Procedure, name: str, bounds: tuple[float, float] | None = None) -> tuple[float, float]:
-    """Return the range to search: the one given, or a usual one cut down to the values that the rule accepts."""
+    """Return the range to search: the one given, or a usual one cut down to the values that the rule accepts.
+
+    The usual range is the family's, or else from zero to four times the parameter's value.
+    """
     if name not in procedure.parameters:
         raise unknown(f"parameter of {procedure.name}:", name, procedure.parameters)
     now = procedure.parameters[name]
@@ -281,5 +279,7 @@ def search_bounds(procedure: Procedure, name: str, bounds: tuple[float, float] |
             return candidate
         return now
 
-    usual = BOUNDS.get(name, (0.0, 4 * now if now else 1.0))
+    usual = (0.0, 4 * now if now else 1.0)
+    if name in procedure.rule.parameters.model_fields:  # a user's own may have the same name, but not the meaning
+        usual = procedure.declared.bounds.get(name, usual)
     return accepted(min(*usual, now)), accepted(max(*usual, now))

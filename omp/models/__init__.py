@@ -5,19 +5,17 @@ They may import `rules` and what lies below it.
 
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from omp.core.definitions import changed_details, split
-from omp.core.records import Record, validated
+from omp.core.family import SHIPPED, Family, declared
+from omp.core.records import validated
 from omp.errors import InputError, unknown
 from omp.models.base import Fishery, Noise
 from omp.models.files import ENSEMBLES
 from omp.models.files import FILES as FILES
-
-FAMILIES = ("pelagic", "hake")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -27,7 +25,8 @@ class Model:
     name: str
     label: str
     document: str
-    family: str
+    #: The declaration of its family.
+    declared: Family
     record: Any
     details: Mapping[str, Mapping[str, Any]]
     path: Path
@@ -38,6 +37,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<model {self.name}: {self.label}>"
+
+    @property
+    def family(self) -> str:
+        """Return the name of its family."""
+        return self.declared.name
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -53,15 +57,15 @@ class Model:
     @property
     def key(self) -> Hashable:
         """Return a value that is equal for models that behave alike."""
-        return self.family, repr(vars(self.record)), repr(self.later)
+        return self.declared, repr(vars(self.record)), repr(self.later)
 
     def fishery(self, noise: Noise) -> Fishery:
         """Return the fishery as it stands when a procedure takes over."""
-        started: Fishery = import_module(f"omp.models.{self.family}").Fishery(self.record, noise, _records(self))
+        started: Fishery = self.declared.fishery(self.record, noise, _records(self))
         return started
 
 
-ModelLike = Model | str | PathLike[str]
+ModelLike = Model | Family | str | PathLike[str]
 
 
 def names() -> list[str]:
@@ -84,12 +88,16 @@ def model(
 ) -> Model:
     """Return an operating model, with any changes to its parameters.
 
-    ``base`` is a name such as ``"omp18"``, the path of a TOML file, or another model. ``later`` changes parameters
-    from a given year on, as in ``{2025: {"sardine_recruitment": 15}}``, and leaves the earlier years as they were.
+    ``base`` is a name such as ``"omp18"``, the path of a TOML file, another model, or a family. ``later`` changes
+    parameters from a given year on, as in ``{2025: {"sardine_recruitment": 15}}``, and leaves the earlier years as
+    they were.
 
     >>> model("omp18", anchovy_mortality=1.0).parameters["anchovy_mortality"]
     1.0
     """
+    if isinstance(base, Family):
+        record = validated(base.parameters, changes, f"model {base.name}")
+        base = Model(base.name, base.label or base.name, "", base, record, {}, Path())
     result = base if isinstance(base, Model) else _member(base) or _load(FILES.locate(base))
     if changes:
         result = replace(
@@ -108,7 +116,7 @@ def model(
 def several(given: Iterable[ModelLike] | ModelLike) -> list[Model]:
     """Return one model or many as a list, with each ensemble's members in place of its name."""
     found: list[Model] = []
-    for each in [given] if isinstance(given, Model | str | PathLike) else given:
+    for each in [given] if isinstance(given, Model | Family | str | PathLike) else given:
         name = each.strip().lower() if isinstance(each, str) else ""
         found += _members(name) if name in ensembles() else [model(each)]
     return found
@@ -174,16 +182,17 @@ def _load(path: Path) -> Model:
     file = FILES.read(path)
     if "family" not in file:
         raise InputError(f'{path} needs a model to start from, such as base = "omp18".')
-    if file["family"] not in FAMILIES:
-        raise unknown("family of models", file["family"], FAMILIES)
-    kind: type[Record] = import_module(f"omp.models.{file['family']}").Parameters
+    if file["family"] not in SHIPPED:
+        raise unknown("family of models", file["family"], SHIPPED)
+    family = declared(file["family"])
     values, details = split(file["parameters"])
+    values |= family.parameters.from_file(file, path)
     return Model(
         name=path.stem,
         label=file.get("label", path.stem),
         document=file.get("document", ""),
-        family=file["family"],
-        record=validated(kind, values, f"model {path.stem}" if path.parent == FILES.folder else str(path)),
+        declared=family,
+        record=validated(family.parameters, values, f"model {path.stem}" if path.parent == FILES.folder else str(path)),
         details=details,
         path=path,
         later=_merged(_by_year(file.get("later", {}))),

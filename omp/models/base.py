@@ -7,12 +7,15 @@ import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Protocol
 
 import numpy as np
 
-from omp.core.records import Array
+from omp.core.records import Array, Record
+from omp.errors import InputError
+from omp.rules.history import Past
 
 # Once glibc has freed one large block, it keeps up to twice that much for reuse. Otherwise it hands each run's arrays
 # back to the system, and taking them again costs a fifth of a sweep's time. The block is never touched.
@@ -95,6 +98,19 @@ def implementation_error(bias: float, sd: float, noise: Noise, stream: str, year
     return bias * np.exp(sd * noise.normal(stream, years) - sd**2 / 2) if sd else np.full(len(years), bias)
 
 
+class ModelParameters(Record):
+    """The parameters that every operating model has. A subclass adds its own, and has a range of ``advice_years``."""
+
+    def can_change(self, name: str) -> bool:
+        """Say whether the fishery follows a change of this parameter during a run."""
+        return False
+
+    @classmethod
+    def from_file(cls, file: Mapping[str, Any], path: Path) -> dict[str, Any]:
+        """Return the values that a model's file holds outside its table of parameters."""
+        return {}
+
+
 class Fishery(ABC):
     """The true state of a simulated fishery, in every replicate at once.
 
@@ -105,15 +121,16 @@ class Fishery(ABC):
     #: Variables that follow from the recorded ones, worked out only when they are asked for.
     derived: Mapping[str, Callable[[Variables], Array]] = MappingProxyType({})
 
-    #: Every year that has a record, including those before the procedure starts.
-    years: range
-    #: The years whose limits the procedure sets.
-    advice_years: range
-    #: The years that the statistics cover.
-    window: range
-
     def __init__(self, p: Any, noise: Noise, later: Mapping[int, Any] = MappingProxyType({})) -> None:
         self.p, self.noise = p, noise
+        #: The years whose limits the procedure sets.
+        self.advice_years: range = p.advice_years
+        #: Every year that has a record, which may include some before the procedure starts.
+        self.years = self.advice_years
+        #: The years that the statistics cover.
+        self.window = self.advice_years
+        #: What a reader of the results should be warned of.
+        self.notes: list[str] = []
         #: The parameters that take over at the start of a year.
         self.later = later
         #: Each variable's value by year.
@@ -126,9 +143,13 @@ class Fishery(ABC):
         for name, value in values.items():
             self.history.setdefault(name, {})[year] = value
 
-    @abstractmethod
     def opening(self) -> dict[str, Any]:
         """Return what the first year's advice looks back on, such as the last TAC before the procedure."""
+        return {}
+
+    def past(self) -> Past:
+        """Return what a rule's ``history`` knows when the procedure takes over."""
+        return Past(since=self.advice_years.start)
 
     @abstractmethod
     def survey(self, year: int) -> dict[str, Any]:
@@ -141,3 +162,15 @@ class Fishery(ABC):
     @abstractmethod
     def finish_year(self, year: int, known: Mapping[str, Any]) -> None:
         """Take the rest of the catch, move the stocks on by a year, and record it."""
+
+
+def limit(known: Mapping[str, Any], name: str) -> Array:
+    """Return a limit that is now due, or say why the procedure has not set it."""
+    if name in known:
+        return known[name]
+    if lacking := known.get("lacking", {}).get(name):
+        raise InputError(
+            f"{name} cannot be set, because its rule's history lacks {', '.join(lacking)}. A value that is not "
+            "known is NaN there, which np.where can replace."
+        )
+    raise InputError(f"The procedure cannot set {name} in time: it needs something that this model has not observed.")

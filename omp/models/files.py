@@ -45,7 +45,7 @@ class ModelFiles(Kind):
 
 FILES = ModelFiles(
     "model",
-    keys={"family": str, "calibrate_with": list, "later": dict},
+    keys={"family": str, "stands_for": str, "calibrate_with": list, "later": dict},
     details=frozenset({"symbol", "unit", "source", "note", "prior", "sd", "bounds"}),
 )
 #: An ensemble's file names its base, and lists each fitted parameter's value in every member.

@@ -9,11 +9,12 @@ import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
 
+from omp.core.family import Family, declared
 from omp.core.records import Array, NonNegative, Positive, Record, Share, ShareBelowOne
 
 __all__ = [
@@ -129,19 +130,29 @@ class Step:
 
 @dataclass(frozen=True)
 class Rule:
-    """A family of procedures that differ only in their parameters."""
+    """What procedures that differ only in their parameters have in common."""
 
-    family: Literal["pelagic", "hake", "any"]
+    #: The fishery that it is for, or the name of a shipped one.
+    family: Family | str
     parameters: type[Parameters]
     steps: Mapping[str, Callable[..., Array]]
-    carry: Mapping[str, str] = field(default_factory=lambda: CARRY)
     #: Equation numbers to show in a trace, where the steps were written with another document's.
     renumber: Mapping[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def declared(self) -> Family:
+        """Return the fishery's declaration."""
+        return declared(self.family)
+
+    @property
+    def carry(self) -> Mapping[str, str]:
+        """Return, for each input that looks back, the name that it had a year earlier."""
+        return self.declared.carry
 
     @property
     def limits(self) -> tuple[str, ...]:
         """Return the steps that are advice, leaving out the working."""
-        return tuple(name for name in LIMITS if name in self.steps)
+        return tuple(name for name in self.declared.limit_names if name in self.steps)
 
     @property
     def inputs(self) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """No fishing at all: the baseline against which every document measures its procedures."""
 
-from omp.rules.base import LIMITS, Parameters, Rule
+from omp.core.family import ANY, Family, declared
+from omp.rules.base import Parameters, Rule
 
 
 def nothing(p: Parameters) -> float:
@@ -8,8 +9,9 @@ def nothing(p: Parameters) -> float:
     return 0.0
 
 
-RULE = Rule(
-    family="any",
-    parameters=Parameters,
-    steps={name: nothing for name in LIMITS if name not in ("multiplier", "max_west_share")},
-)
+def rule(family: Family) -> Rule:
+    """Return the rule that allows a family no catch."""
+    return Rule(family, Parameters, {limit.name: nothing for limit in family.limits if limit.default is None})
+
+
+RULE = rule(declared(ANY))

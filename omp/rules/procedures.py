@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from omp.core.definitions import Kind, changed_details, split
+from omp.core.family import Family
 from omp.core.records import validated
 from omp.errors import InputError, unknown
 from omp.rules import binding, custom
@@ -46,7 +47,7 @@ class Procedure:
     label: str
     document: str
     #: The operating model that it is simulated on, unless another is asked for.
-    model: str
+    model: str | Family
     rule: Rule
     #: The checked values, as the steps receive them.
     record: Parameters
@@ -62,8 +63,13 @@ class Procedure:
 
     @property
     def family(self) -> str:
-        """Return the fishery that the rule is for: pelagic, hake or any."""
-        return self.rule.family
+        """Return the name of the fishery that the rule is for, or "any"."""
+        return self.declared.name
+
+    @property
+    def declared(self) -> Family:
+        """Return the declaration of that fishery."""
+        return self.rule.declared
 
     @property
     def reading(self) -> str:
@@ -180,7 +186,7 @@ def names() -> list[str]:
 
 
 def procedure(
-    base: ProcedureLike,
+    base: ProcedureLike | Family,
     /,
     *,
     label: str | None = None,
@@ -190,9 +196,10 @@ def procedure(
 ) -> Procedure:
     """Return a procedure, with any changes to it.
 
-    ``base`` is a name such as ``"omp18"``, the path of a TOML file, or another procedure. A change is a control
-    parameter with its new value, or a limit with a function that replaces that part of the rule. The function's
-    arguments name the observations that it needs, and those with numbers for defaults are its control parameters.
+    ``base`` is a name such as ``"omp18"``, the path of a TOML file, another procedure, or a family, which starts
+    with no catch. A change is a control parameter with its new value, or a limit with a function that replaces that
+    part of the rule. The function's arguments name the observations that it needs, and those with numbers for
+    defaults are its control parameters.
     It may also ask for ``history``, which maps each input and limit to an array of years by cases, and for
     ``base_limit``, the limit by the published equations. Its other names keep the values that they have now.
     ``fixed`` sets limits for given years, as in ``{2019: {"sardine_tac": 12}}``.
@@ -200,12 +207,22 @@ def procedure(
     >>> procedure("omp18", beta=0.15).parameters["beta"]
     0.15
     """
-    result = base if isinstance(base, Procedure) else _load(FILES.locate(base))
+    result = _found(base)
     if changes or reading is not None:
         result = _changed(result, changes, result.reading if reading is None else reading)
     if fixed:
         result = replace(result, fixed=_merged(result.fixed, custom.checked_fixed(result.rule, fixed)))
     return result if label is None else replace(result, label=str(label))
+
+
+def _found(base: ProcedureLike | Family) -> Procedure:
+    if isinstance(base, Procedure):
+        return base
+    if isinstance(base, Family):
+        from omp.rules import no_catch
+
+        return Procedure(base.name, base.label or base.name, "", base, no_catch.rule(base), Parameters(), {})
+    return _load(FILES.locate(base))
 
 
 def _merged(old: Mapping[int, Mapping[str, float]], new: Mapping[int, Mapping[str, float]]) -> dict[int, Any]:

@@ -2,7 +2,9 @@
 
 import math
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from numbers import Integral
 from typing import Any
@@ -10,12 +12,12 @@ from typing import Any
 import numpy as np
 
 from omp import models
+from omp.core.family import ANY
 from omp.core.parallel import check_workers
 from omp.errors import InputError, SimulationError
 from omp.models import Model, ModelLike
-from omp.models.base import Fishery, Noise, shared_noise
-from omp.rules import binding, procedures
-from omp.rules.history import Past
+from omp.models.base import Fishery, Noise, limit, shared_noise
+from omp.rules import binding, no_catch, procedures
 from omp.rules.procedures import Procedure, ProcedureLike
 from omp.simulation import blocks
 from omp.simulation.runs import Run
@@ -24,6 +26,9 @@ REPLICATES = 1000
 SEED = 1
 #: A run of this size needs about 0.8 GB, and each further thread about 0.2 GB.
 MAX_REPLICATES = 100_000
+#: Candidates times replicates in one pass of the loop: enough to spread Python's cost, few enough to stay in cache.
+BATCH = 12_000
+_MAX_CANDIDATES_IN_BATCH = 64
 
 
 def simulate(
@@ -51,6 +56,46 @@ def simulate(
     return _finished(Run(procedure, model, joined))
 
 
+def simulate_all(
+    candidates: Sequence[Procedure], model: Model, replicates: int, seed: int
+) -> Iterator[tuple[int, Run]]:
+    """Yield each candidate's position and its run, with as few passes of the loop as their likeness allows."""
+    for batch in batches(map(likeness, candidates), replicates):
+        runs = _together([paired(candidates[position], model)[0] for position in batch], model, replicates, seed)
+        for position in batch:
+            yield position, runs.pop(0)  # so that a run is let go, with its arrays, once the caller is done with it
+
+
+def likeness(candidate: Procedure) -> Hashable:
+    """Return a value that is equal for candidates that can share a pass.
+
+    Only real numbers broadcast. A count of years or a choice of reading changes the shape of the work.
+    """
+    shape = {name: None if isinstance(value, float) else value for name, value in vars(candidate.record).items()}
+    return id(candidate.rule), tuple(candidate.functions.items()), repr([shape, candidate.fixed])
+
+
+def batches(kinds: Iterable[Hashable], replicates: int) -> Iterator[list[int]]:
+    """Yield the positions of the candidates to simulate together, given each one's likeness."""
+    groups: dict[Hashable, list[int]] = {}
+    for position, kind in enumerate(kinds):
+        groups.setdefault(kind, []).append(position)
+    size = max(1, min(BATCH // replicates, _MAX_CANDIDATES_IN_BATCH))
+    for group in groups.values():
+        yield from (group[start : start + size] for start in range(0, len(group), size))
+
+
+def _together(candidates: Sequence[Procedure], model: Model, replicates: int, seed: int) -> list[Run]:
+    records = [vars(each.record) for each in candidates]
+    # A parameter that is the same throughout stays a number, so what depends on it alone is worked out once.
+    if varied := {name for record in records[1:] for name, value in record.items() if value != records[0][name]}:
+        stacked = candidates[0].stacked({name: [record[name] for record in records] for name in varied})
+        with suppress(InputError, SimulationError):  # alone, the candidate at fault is named
+            fishery = close_loop(stacked, model, replicates, seed)
+            return [_finished(Run(each, model, fishery, position)) for position, each in enumerate(candidates)]
+    return [simulate(each, model, replicates=replicates, seed=seed) for each in candidates]
+
+
 def simulate_batch(
     procedure: ProcedureLike,
     model: ModelLike | None,
@@ -58,27 +103,11 @@ def simulate_batch(
     replicates: int = REPLICATES,
     seed: int = SEED,
 ) -> list[Run]:
-    """Simulate several candidates in one pass. ``changes`` gives each parameter a value for every candidate."""
-    check_options(replicates, seed)
+    """Simulate versions of one procedure. ``changes`` gives each parameter a value for every candidate."""
     base, model = paired(procedure, model)
     settings: list[dict[str, Any]] = [dict(zip(changes, v, strict=True)) for v in zip(*changes.values(), strict=True)]
-    return simulate_together([procedures.procedure(base, **each) for each in settings], model, replicates, seed)
-
-
-def simulate_together(candidates: Sequence[Procedure], model: Model, replicates: int, seed: int) -> list[Run]:
-    """Simulate versions of one procedure that differ only in their parameters, in one pass where that can be done."""
-    records = [vars(each.record) for each in candidates]
-    # A parameter that is the same throughout stays a number, so what depends on it alone is worked out once.
-    varied = {name for record in records[1:] for name, value in record.items() if value != records[0][name]}
-    # Only real numbers broadcast. A count of years or a choice of reading changes the shape of the work.
-    if not varied or not all(isinstance(record[name], float) for name in varied for record in records):
-        return [simulate(each, model, replicates=replicates, seed=seed) for each in candidates]
-    stacked = candidates[0].stacked({name: [record[name] for record in records] for name in varied})
-    try:
-        fishery = close_loop(stacked, model, replicates, seed)
-    except (InputError, SimulationError):  # alone, the candidate at fault is named
-        return [simulate(each, model, replicates=replicates, seed=seed) for each in candidates]
-    return [_finished(Run(each, model, fishery, position)) for position, each in enumerate(candidates)]
+    runs = dict(simulate_all([procedures.procedure(base, **each) for each in settings], model, replicates, seed))
+    return [runs[position] for position in range(len(settings))]
 
 
 def close_loop(procedure: Procedure, model: Model, replicates: int, seed: int) -> Fishery:
@@ -95,50 +124,35 @@ def _manage(procedure: Procedure, model: Model, noise: Noise) -> Fishery:
             f"{procedure.label} fixes a limit for {outside[0]}, but under model {model.name} a procedure sets those "
             f"of {years[0]} to {years[-1]}."
         )
-    limits, carry, carried = procedure.rule.limits, procedure.rule.carry, fishery.opening()
-    early = [limit for limit in limits if limit.endswith("_initial") and "anchovy" in limit]
-    past = Past(before=_before(fishery), since=years.start)
+    family, limits, carried = model.declared, procedure.rule.limits, fishery.opening()
+    past = fishery.past()
     for year in years:
         observed = fishery.survey(year)
-        known = carried | observed | ({"year": year, "history": past} if procedure.functions else {"year": year})
+        known: dict[str, Any] = carried | observed
+        known |= {"year": year, "history": past} if procedure.functions else {"year": year}
         try:
             known = procedure.decide(known)
-            _check_set(known, early)
             if later := fishery.fish_early(year, known):
                 known = procedure.decide(known | later)
-            _check_set(known, limits)
+            for name in limits:
+                if name in known.get("lacking", ()):
+                    limit(known, name)
             _check_numbers(known, [*observed, *limits], year, procedure, model)
             fishery.finish_year(year, known)
         except InputError as error:
             raise InputError(f"{procedure.label}, in {year} on {model.label}. {error}") from error.__cause__
         if procedure.looks_back:
             past.add(known)
-        carried = {name: known[source] for name, source in carry.items() if source in known}
+        carried = family.carried(known)
     return fishery
-
-
-def _before(fishery: Fishery) -> dict[str, Any]:
-    """The recruit surveys of the year before the first advice, if the model has that year."""
-    year = fishery.advice_years.start - 1
-    surveys = {species: fishery.history.get(f"{species}_recruit_survey", {}) for species in ("sardine", "anchovy")}
-    return {f"{species}_recruits": rows[year] for species, rows in surveys.items() if year in rows}
-
-
-def _check_set(known: Mapping[str, Any], limits: Iterable[str]) -> None:
-    for limit in limits if known.get("lacking") else ():
-        if lacking := known["lacking"].get(limit):
-            raise InputError(
-                f"{limit} cannot be set, because its rule's history lacks {', '.join(lacking)}. A value that is not "
-                "known is NaN there, which np.where can replace."
-            )
 
 
 def _check_numbers(
     known: Mapping[str, Any], names: Iterable[str], year: int, procedure: Procedure, model: Model
 ) -> None:
     def faulty(value: Any) -> bool:
-        if isinstance(value, np.ndarray):  # the quickest pass over an array is its product with itself
-            return not math.isfinite(np.vdot(value, value)) and not np.isfinite(value).all()
+        if isinstance(value, np.ndarray):  # a sum is the quickest pass that does not wake BLAS's threads
+            return not math.isfinite(np.add.reduce(value, axis=None)) and not np.isfinite(value).all()
         return isinstance(value, float) and not math.isfinite(value)
 
     watched = {id(known[name]): known[name] for name in names if name in known}
@@ -148,31 +162,29 @@ def _check_numbers(
 
 
 def _finished(run: Run) -> Run:
-    """Warn of a hake fishery that cannot reopen. Only a fixed TAC or a user's rule can close it at a stroke."""
-    procedure, last = run.procedure, int(run.years[-1])
-    if procedure.family == "hake" and (procedure.fixed or procedure.functions) and last not in procedure.fixed:
-        step = procedure.steps["tac"]
-        closed = run["tac"][::-1] == 0
-        stuck = closed[0] & closed[1]
-        if stuck.any() and (step.needs or step.optional or procedure.looks_back):
-            first = last + 1 - np.logical_and.accumulate(closed[:, stuck]).sum(axis=0).max()
-            where = "" if stuck.all() else " in some replicates"
-            run.notes.append(
-                f"Under {procedure.label}, the TAC is 0 from {first} to the end{where}. The published limits on change "
-                "are shares of last year's TAC, so a TAC of 0 stays 0. To reopen the fishery, fix a TAC for that year."
-            )
-            warnings.warn(run.notes[-1], stacklevel=3)
+    if review := run.model.declared.review:
+        run.notes += review(run)
+    for note in run.notes:
+        warnings.warn(note, stacklevel=3)
     return run
 
 
 def paired(procedure: ProcedureLike, model: ModelLike | None) -> tuple[Procedure, Model]:
     """Resolve a procedure and a model, and refuse a pair that are for different fisheries."""
     procedure = procedures.procedure(procedure)
+    if model is None and not procedure.model:
+        raise InputError(
+            f"{procedure.name} has no operating model of its own. Fit one with `omp condition SHEET --save FILE.toml`, "
+            "and give it with --model, or model= in Python."
+        )
     model = models.model(procedure.model if model is None else model)
-    if procedure.family not in ("any", model.family):
-        fishery = {"pelagic": "sardine and anchovy", "hake": "hake"}
-        managed, modelled = fishery[procedure.family], fishery[model.family]
+    if procedure.family not in (ANY, model.family):
+        managed, modelled = (each.label or each.name for each in (procedure.declared, model.declared))
         raise InputError(f"{procedure.name} manages {managed}, but model {model.name} is of {modelled}.")
+    if procedure.family == ANY and not set(model.declared.limit_names) <= set(procedure.declared.limit_names):
+        procedure = replace(procedure, rule=no_catch.rule(replace(model.declared, name=ANY)))
+    if settle := procedure.declared.settle:
+        procedure = settle(procedure, model)
     return procedure, model
 
 

@@ -59,7 +59,8 @@ class Run(Trajectories):
             return values
         key = statistic, self._span if self.windowed else None
         if (values := self._samples.get(key)) is None:
-            values = statistics.evaluate(self, statistic)
+            values = statistics.evaluate(self, statistic).view()
+            values.flags.writeable = False
             if self.replicates <= MAX_KEPT:
                 self._samples[key] = values
         return values
@@ -77,7 +78,7 @@ class Run(Trajectories):
         self, statistic: str, summary: str | None = None, years: Years = None, subset: str | None = None
     ) -> Measured:
         run = self.during(*span(years)) if years else self
-        samples, about = run.samples(statistic), statistics.describe(self.model.family, statistic)
+        samples, about = run.samples(statistic), statistics.describe(self.model.declared, statistic)
         event = about.probability
         if isinstance(statistic, OwnStatistic):
             event = not about.unit and bool(np.isin(samples[~np.isnan(samples)], (0, 1)).all())
@@ -88,8 +89,8 @@ class Run(Trajectories):
     @cached_property
     def _outcome(self) -> Hashable:
         """A value that is equal for runs that came to the same end, however their procedures were written."""
-        last = self._fishery.years[-1]
-        rows = (rows.get(last, np.array(0)) for name, rows in self._fishery.history.items() if "biomass" in name)
+        last, history = self._fishery.years[-1], self._fishery.history
+        rows = (rows.get(last, 0.0) for name, rows in history.items() if name not in self.procedure.rule.steps)
         return tuple(float(np.sum(row[self._candidate] if np.ndim(row) == 2 else row)) for row in rows if np.ndim(row))
 
     def statistics(self, names: str | Iterable[str] | None = None) -> pd.DataFrame:
@@ -99,7 +100,7 @@ class Run(Trajectories):
         """
         records, reasons = [], dict[str, str]()
         for name in statistics.defaults(self) if names is None else statistics.listed(names):
-            estimate, about = self.estimate(name), statistics.describe(self.model.family, name)
+            estimate, about = self.estimate(name), statistics.describe(self.model.declared, name)
             records.append((str(name), about.label, about.unit, about.summary, estimate.value, estimate.standard_error))
             reasons[name] = estimate.note
         frame = pd.DataFrame(records, columns=["statistic", "label", "unit", "summary", "value", "standard_error"])

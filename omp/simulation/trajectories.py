@@ -13,7 +13,6 @@ from omp.models import Model
 from omp.models.base import Fishery
 from omp.rules.procedures import Procedure
 from omp.simulation.blocks import Joined
-from omp.simulation.variables import unit
 
 LAYOUTS = ("wide", "long")
 #: Above so many replicates, what can be worked out again is not kept.
@@ -33,7 +32,7 @@ class Trajectories:
         #: Whether the years were asked for, and are not simply the model's own.
         self.windowed = False
         #: What a reader of the results should know.
-        self.notes: list[str] = []
+        self.notes = list(fishery.notes)
         self._arrays: dict[str, Array] = {}
         #: Whether anything has asked which years the statistics cover.
         self._span_was_read = False
@@ -117,8 +116,9 @@ class Trajectories:
         if layout == "wide":
             return pd.DataFrame({"replicate": replicate, "year": year} | columns)
         labels = {"om": self.model.label, "mp": self.procedure.label}
+        units = {name: self.model.declared.variable(name).unit for name in columns}
         parts = [
-            pd.DataFrame(labels | {"qname": name, "year": year, "iter": replicate, "data": data, "units": unit(name)})
+            pd.DataFrame(labels | {"qname": name, "year": year, "iter": replicate, "data": data, "units": units[name]})
             for name, data in columns.items()
         ]
         return pd.concat(parts, ignore_index=True)

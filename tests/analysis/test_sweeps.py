@@ -10,6 +10,7 @@ import pytest
 import omp
 from omp.analysis import sweeps
 from omp.errors import InputError
+from omp.simulation import loop
 
 FEW = {"replicates": 30, "seed": 4}
 
@@ -61,7 +62,7 @@ def test_neither_batches_nor_workers_change_a_digit(monkeypatch, batch, jobs):
     candidate = omp.procedure("omp18", sardine_tac=lambda sardine_biomass, share=0.1: share * sardine_biomass)
     options = {"share": [0.05, 0.1, 0.15], "alpha": [0.5, 1.0, 1.5], "standard_errors": True, **FEW}
     whole = omp.sweep(candidate, **options)
-    monkeypatch.setattr(sweeps, "BATCH", batch)
+    monkeypatch.setattr(loop, "BATCH", batch)
     pd.testing.assert_frame_equal(omp.sweep(candidate, jobs=jobs, **options), whole, check_exact=True)
 
 
@@ -86,7 +87,7 @@ def test_memory_does_not_grow_with_the_grid(monkeypatch):
         finally:
             tracemalloc.stop()
 
-    monkeypatch.setattr(sweeps, "BATCH", 4000)
+    monkeypatch.setattr(loop, "BATCH", 4000)
     assert peak(4) * 1.5 > peak(32)
 
 

@@ -13,6 +13,7 @@ from omp.models import base
 from omp.models.base import Variables
 from omp.models.hake import history
 from omp.models.hake.biology import Biology
+from omp.models.hake.notes import notes
 from omp.models.hake.observation import Observer
 from omp.models.hake.parameters import PRESENT, START, Parameters
 from omp.rules.base import bounded
@@ -37,7 +38,7 @@ class Stock:
         self.member = (noise.first + np.arange(noise.replicates)) % len(self.past.capacity)
         self.biology = self.past.biology.take(self.member)
         #: The harvest rate at the offshore effort of 2010.
-        self.catchability = self.past.harvest[-1, self.member] * (1 - p.inshore_share * (species == "capensis"))
+        self.catchability = self.past.harvest[-1, self.member] * (1 - p.inshore_share if species == "capensis" else 1)
         self.observer = Observer(species, noise, p.last_year)
         self._capacities: dict[float, Array] = {}
         self._born = range(PRESENT + 1 - UNSEEN_AGES, p.last_year + 1)
@@ -88,6 +89,7 @@ def _derived(species: str) -> dict[str, Callable[[Variables], Array]]:
         f"{species}_to_2010": lambda run: run[spawning] / _in_years(run, spawning, PRESENT, PRESENT),
         f"{species}_depletion": lambda run: run[spawning] / run[f"{species}_capacity"],
         f"{species}_to_msy": lambda run: run[f"{species}_depletion"] / run[f"{species}_msy_level"],
+        f"{species}_harvest_to_msy": lambda run: run[f"{species}_harvest_rate"] / run[f"{species}_msy_harvest_rate"],
     }
 
 
@@ -108,7 +110,6 @@ class Fishery(base.Fishery):
     def __init__(self, p: Parameters, noise: base.Noise, later: Mapping[int, Parameters]) -> None:
         super().__init__(p, noise, later)
         self.years = range(START, p.last_year + 1)
-        self.advice_years = self.window = p.advice_years
         self.stocks = {species: Stock(p, species, noise) for species in SPECIES}
         #: By year, what is not known until two years on: the share of paradoxus in the catch, and the CPUE series.
         self._unreported: dict[int, tuple[Array, list[dict[str, Array]]]] = {}
@@ -118,6 +119,8 @@ class Fishery(base.Fishery):
         for species, stock in self.stocks.items():
             self.constants[f"{species}_msy_level"] = stock.past.msy_level[stock.member]
             self.constants[f"{species}_msy"] = (stock.past.msy * stock.past.capacity)[stock.member]
+            self.constants[f"{species}_msy_harvest_rate"] = stock.past.msy_harvest[stock.member]
+        self.notes += notes(p, later)
         self._record_past()
         self.finish_year(PRESENT, {"tac": p.tac_2010})
 

@@ -33,6 +33,7 @@ class History:
     #: Spawning biomass and catch at the maximum sustainable yield, as shares of the carrying capacity.
     msy_level: Array
     msy: Array
+    msy_harvest: Array
 
 
 def catches(p: Parameters, species: str) -> Array:
@@ -105,4 +106,5 @@ def history(p: Parameters, species: str) -> History:
 
     msy_harvest = curve.msy_harvest()
     at_msy = biology.equilibrium(msy_harvest)
-    return History(biology, *run(past), capacity, biology.spawning(at_msy), msy_harvest * biology.exploitable(at_msy))
+    msy = msy_harvest * biology.exploitable(at_msy)
+    return History(biology, *run(past), capacity, biology.spawning(at_msy), msy, msy_harvest)

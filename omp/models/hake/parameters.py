@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from omp.core.records import Array, NonNegative, Positive, Record, ShareBelowOne, Spread
+from omp.core.records import Array, NonNegative, Positive, ShareBelowOne, Spread
+from omp.models.base import ModelParameters
 
 #: The run-in starts from equilibrium in the first of these years. The procedure sets the TACs after the second,
 #: and the paper's projections end in the third.
@@ -47,7 +48,7 @@ _WHOLE_RUN = frozenset(
 )
 
 
-class Parameters(Record):
+class Parameters(ModelParameters):
     """A set of operating models: central values, and how far its members spread about them."""
 
     members: Literal["RSa", "RSb", "RS1"]

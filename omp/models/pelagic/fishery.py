@@ -9,13 +9,14 @@ from typing import Any
 
 import numpy as np
 
+from omp.core.family import declared
 from omp.core.records import Array
-from omp.errors import InputError
 from omp.models import base
+from omp.models.base import limit
 from omp.models.pelagic.derived import derived_variables
 from omp.models.pelagic.parameters import Parameters
 from omp.models.pelagic.populations import Anchovy, Sardine
-from omp.rules.base import LIMITS
+from omp.rules.history import Past
 
 # When each catch is taken, in months after 1 November. Those of anchovy follow the rules' own back-calculations.
 ADULT_ANCHOVY, EARLY_ANCHOVY, LATE_ANCHOVY, ADDITIONAL_SEASON = 5.0, 6.0, 8.5, 10.5
@@ -26,6 +27,7 @@ MAX_SURVEY_SD = 1.2
 _TINY = 1e-12  # keeps a ratio finite where there is nothing to divide by
 _UNLIMITED = 1e9
 _SIDES = "west", "south"
+_SPECIES = "sardine", "anchovy"
 
 
 class Fishery(base.Fishery):
@@ -35,7 +37,7 @@ class Fishery(base.Fishery):
 
     def __init__(self, p: Parameters, noise: base.Noise, later: Mapping[int, Parameters]) -> None:
         super().__init__(p, noise, later)
-        self.years, self.advice_years = p.years, p.advice_years
+        self.years = p.years
         self.window = range(p.first_statistics_year, p.last_year + 1)
         self.derived = derived_variables(p)
         self._set_up(p)
@@ -63,7 +65,7 @@ class Fishery(base.Fishery):
         self._scatter = p.west_share_scatter * noise.normal("west share", self.years)
         self._aim = {
             species: base.implementation_error(p.catch_bias, p.catch_sd, noise, f"{species} catch", self.years)
-            for species in ("sardine", "anchovy")
+            for species in _SPECIES
         }
 
     def _change(self, p: Parameters) -> None:
@@ -77,8 +79,8 @@ class Fishery(base.Fishery):
     def _aimed(self, known: Mapping[str, Any], name: str, year: int) -> Array:
         """Return the catch that the fleet aims at under a TAC. The catches before the procedure are as given."""
         if year < self.advice_years.start or (self.p.catch_bias, self.p.catch_sd) == (1, 0):
-            return _limit(known, name)
-        return _limit(known, name) * self._aim[name.partition("_")[0]][year - self.years.start]
+            return limit(known, name)
+        return limit(known, name) * self._aim[name.partition("_")[0]][year - self.years.start]
 
     def _run_in(self) -> None:
         """Take the given catches of the years before the procedure starts, with no limit on their bycatch."""
@@ -96,9 +98,15 @@ class Fishery(base.Fishery):
         """Return the TACs of the year before the first advice."""
         return {name: getattr(self.p, name) for name in ("previous_sardine_tac", "previous_anchovy_tac")}
 
+    def past(self) -> Past:
+        """Let a rule's history start with the recruit surveys of the year before, if the model has that year."""
+        year = self.advice_years.start - 1
+        surveys = {f"{name}_recruits": self.history.get(f"{name}_recruit_survey", {}) for name in _SPECIES}
+        return Past(before={name: rows[year] for name, rows in surveys.items() if year in rows}, since=year + 1)
+
     def survey(self, year: int) -> dict[str, Any]:
         """Return last November's survey, and where last year's sardine was caught."""
-        observed = {f"{name}_biomass": self.history[f"{name}_survey"][year - 1] for name in ("sardine", "anchovy")}
+        observed = {f"{name}_biomass": self.history[f"{name}_survey"][year - 1] for name in _SPECIES}
         if self.sardine.south is None:
             return observed
         observed["sardine_biomass_west"] = self.history["sardine_west_survey"][year - 1]
@@ -120,7 +128,7 @@ class Fishery(base.Fishery):
         if p.bycatch_power != 1:
             in_the_sea = p.bycatch_reference_ratio * (in_the_sea / p.bycatch_reference_ratio) ** p.bycatch_power
         self._ratio = in_the_sea * self._errors["bycatch"][step]
-        tab = _limit(known, "sardine_tab_with_anchovy_initial")
+        tab = limit(known, "sardine_tab_with_anchovy_initial")
         young, self._bycatch, _ = self._fish_recruits(EARLY_ANCHOVY, p.early_share_age0 * tac, self._ratio, tab)
         self._catch = adults + young
 
@@ -156,13 +164,14 @@ class Fishery(base.Fishery):
     def finish_year(self, year: int, known: Mapping[str, Any]) -> None:
         """Fish under the revised limits, and move on to November."""
         self._fish_late(year, known)
-        self.record(year, **{name: known[name] for name in (*LIMITS, "sardine_tac_original") if name in known})
+        limits = (*declared("pelagic").limit_names, "sardine_tac_original")
+        self.record(year, **{name: known[name] for name in limits if name in known})
         self._november(year)
 
     def _fish_late(self, year: int, known: Mapping[str, Any]) -> None:
         p = self.p
         normal, final = (self._aimed(known, name, year) for name in ("anchovy_tac_normal_season", "anchovy_tac"))
-        final_tab = _limit(known, "sardine_tab_with_anchovy")
+        final_tab = limit(known, "sardine_tab_with_anchovy")
         tab = known.get("sardine_tab_with_anchovy_normal_season", final_tab)
         ratio = self._ratio * self._errors["late bycatch"][year - self.years.start]
         wanted, room = np.maximum(normal - self._catch, 0.0), np.maximum(tab - self._bycatch, 0.0)
@@ -245,11 +254,3 @@ def _patchy(sd: float, patchiness: float, abundance: Array) -> Array:
     if not patchiness:
         return sd
     return np.sqrt(np.minimum(sd**2 + patchiness / (abundance + _TINY), max(MAX_SURVEY_SD, sd) ** 2))
-
-
-def _limit(known: Mapping[str, Any], name: str) -> Array:
-    if name not in known:
-        raise InputError(
-            f"The procedure cannot set {name} in time: it needs something that this model has not observed."
-        )
-    return known[name]

@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from omp.core.records import NonNegative, Positive, Record, Share, ShareBelowOne, Spread
+from omp.models.base import ModelParameters
 
 Year = Annotated[int, Field(ge=1980, le=2200)]
 Mortality = Annotated[float, Field(gt=0, le=5)]
@@ -237,7 +238,7 @@ class Fleet(Record):
         return self
 
 
-class Parameters(Fleet, Surveys, South, Sardine, Anchovy, Calendar):
+class Parameters(Fleet, Surveys, South, Sardine, Anchovy, Calendar, ModelParameters):
     """Everything that defines one vintage of the model."""
 
     start_uncertainty: Spread

@@ -1,4 +1,4 @@
-"""Performance statistics by name. Each family of models has a module of them, and any variable is one too."""
+"""Performance statistics by name. Each family declares its own, and any variable is one too."""
 
 from __future__ import annotations
 
@@ -6,25 +6,20 @@ import inspect
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import cache, partial
-from importlib import import_module
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
 
+from omp.core import quantities
+from omp.core.family import Choice, Family, declared
 from omp.core.records import Array
 from omp.errors import InputError, unknown
-from omp.simulation import variables
 from omp.simulation.statistics.base import Statistic, beyond, variable
 from omp.simulation.statistics.own import OwnStatistic
 from omp.simulation.trajectories import Trajectories
 
-__all__ = ["Statistic", "defaults", "describe", "evaluate", "headline", "listed", "placeholders", "select"]
-
-
-@cache
-def _module(family: str) -> Any:
-    return import_module(f"omp.simulation.statistics.{family}")
+__all__ = ["Statistic", "defaults", "describe", "evaluate", "headline", "listed", "placeholders", "select", "subject"]
 
 
 @cache
@@ -54,41 +49,46 @@ def _check_name(statistic: object) -> None:
         raise InputError(f"A statistic is a name, or is made by omp.statistic(name, function). Found {statistic!r}.")
 
 
-def describe(family: str, statistic: str) -> Statistic:
+def describe(family: Family | str, statistic: str) -> Statistic:
     """Return a statistic's label, unit and usual summary. An unlisted name is taken for a variable's."""
     if isinstance(statistic, OwnStatistic):
         return statistic.about
     _check_name(statistic)
-    return _describe(family, statistic)
+    return _describe(declared(family), statistic)
 
 
-@cache
-def _describe(family: str, statistic: str) -> Statistic:
+@lru_cache(maxsize=4096)
+def _describe(family: Family, statistic: str) -> Statistic:
     name, arguments = _parse(statistic)
-    known: Statistic | None = _module(family).STATISTICS.get(name)
-    subject, side = _subject(name)
+    known: Statistic | None = family.defined.get(name)
+    measured, side = _subject(name)
     if known is None and side:
-        unit = variables.unit(subject)
-        label = f"{variables.label(subject)} {side} {{}}{'' if unit in variables.PURE else f' {unit}'}"
-        wanted = variables.better(subject)
+        unit = family.variable(measured).unit
+        label = f"{quantities.label(measured)} {side} {{}}{'' if unit in quantities.PURE else f' {unit}'}"
+        wanted = family.variable(measured).better
         better = wanted if side == "above" else "lower" if wanted == "higher" else "higher" if wanted else ""
-        known = Statistic(partial(beyond, subject, side), label, "", "mean", better, probability=True)
+        known = Statistic(partial(beyond, measured, side), label, "", "mean", better, probability=True)
     if known is None:
-        return Statistic(partial(variable, name), variables.label(name), variables.unit(name))
+        return Statistic(partial(variable, name), quantities.label(name), family.variable(name).unit)
     if getattr(known.function, "func", None) is variable and not known.unit:
-        known = replace(known, unit=variables.unit(name))
+        known = replace(known, unit=family.variable(name).unit)
     _check_arguments(known.function, statistic, arguments)
     return replace(known, label=known.label.format(*(f"{each:g}" for each in arguments))) if arguments else known
 
 
+def subject(statistic: str) -> str:
+    """Return the name in a statistic, without its level or side: ``catch`` for ``catch_below:20``."""
+    return _subject(statistic.partition(":")[0])[0]
+
+
 def _subject(name: str) -> tuple[str, str]:
-    """Split a name such as ``sardine_catch_below`` into the variable and the side."""
-    subject, _, side = name.rpartition("_")
-    return (subject, side) if side in ("below", "above") else (name, "")
+    """Split a name such as ``catch_below`` into the variable and the side."""
+    measured, _, side = name.rpartition("_")
+    return (measured, side) if side in ("below", "above") else (name, "")
 
 
 def placeholders(function: Callable[..., Array]) -> list[str]:
-    """Name the numbers that must follow a statistic or a subset, as LEVEL does in ``sardine_tac_below:LEVEL``."""
+    """Name the numbers that must follow a statistic or a subset, as LEVEL does in ``tac_below:LEVEL``."""
     _, *arguments = inspect.signature(function).parameters.values()
     return [each.name.upper() for each in arguments if each.default is each.empty]
 
@@ -105,12 +105,12 @@ def evaluate(run: Trajectories, statistic: str) -> Array:
     """Return a statistic's values in a run."""
     _check_name(statistic)
     name, arguments = _parse(statistic)
-    named, (subject, side) = _module(run.model.family).STATISTICS, _subject(name)
-    if name not in named and side and subject not in run:
-        raise unknown("variable", subject, run.variables)
+    named, (measured, side) = run.model.declared.defined, _subject(name)
+    if name not in named and side and measured not in run:
+        raise unknown("variable", measured, run.variables)
     if name not in named and not side and (name not in run or arguments):
         raise unknown("statistic", statistic, {*named, *run.variables})
-    about = describe(run.model.family, statistic)
+    about = describe(run.model.declared, statistic)
     if run.windowed and about.own_years and about.own_years[:2] != tuple(run.years[run.window][[0, -1]]):
         raise InputError(f"{statistic} has years of its own. For other years, ask for {about.own_years[2]}.")
     return np.asarray(about.function(run, *arguments), dtype=float)
@@ -119,7 +119,7 @@ def evaluate(run: Trajectories, statistic: str) -> Array:
 def select(run: Trajectories, subset: str) -> Array:
     """Mark the replicates, or the years of each, that belong to a named subset."""
     name, arguments = _parse(subset)
-    subsets = _module(run.model.family).SUBSETS
+    subsets = run.model.declared.subsets
     if name not in subsets:
         raise unknown("subset", name, subsets)
     _check_arguments(subsets[name], subset, arguments)
@@ -128,16 +128,19 @@ def select(run: Trajectories, subset: str) -> Array:
 
 def defaults(run: Trajectories) -> list[str]:
     """List the statistics that the run's document reports."""
-    return _for_its_years(run, _module(run.model.family).defaults(run))
+    family = run.model.declared
+    return _chosen(run, family.reported) if family.reported else headline(run)
 
 
 def headline(run: Trajectories) -> list[str]:
     """List the few statistics by which candidates are first compared."""
-    return _for_its_years(run, _module(run.model.family).headline(run))
+    family = run.model.declared
+    return _chosen(run, family.headline or list(family.defined) or run.variables)
 
 
-def _for_its_years(run: Trajectories, names: list[str]) -> list[str]:
-    """Where years were asked for, replace each statistic that has its own by its counterpart."""
+def _chosen(run: Trajectories, choice: Choice) -> list[str]:
+    """Where years were asked for, each statistic that has its own gives way to its counterpart."""
+    names = choice(run) if callable(choice) else choice
     if not run.windowed:
         return list(names)
-    return [own[2] if (own := describe(run.model.family, name).own_years) else name for name in names]
+    return [own[2] if (own := describe(run.model.declared, name).own_years) else name for name in names]

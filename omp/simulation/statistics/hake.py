@@ -74,13 +74,12 @@ def member(run: Trajectories, number: float) -> Array:
 
 SUBSETS: dict[str, Callable[..., Array]] = {"member": member}
 
-
-def defaults(run: Trajectories) -> list[str]:
-    """List the seven rows of the paper's tables."""
-    lows, levels = ([f"{species}_{name}" for species in SPECIES] for name in ("low", "to_msy_2020"))
-    return ["decade_catch", *lows, *levels, "tac_aav", "tac_lowest"]
-
-
-def headline(run: Trajectories) -> list[str]:
-    """List the catch, the risk to paradoxus and the stability of the TAC, in that order."""
-    return ["decade_catch", "paradoxus_low", "paradoxus_to_msy_2020", "tac_aav", "tac_lowest"]
+#: The seven rows of the paper's tables.
+REPORTED = (
+    "decade_catch",
+    *(f"{species}_{name}" for name in ("low", "to_msy_2020") for species in SPECIES),
+    "tac_aav",
+    "tac_lowest",
+)
+#: The catch, the risk to paradoxus and the stability of the TAC.
+HEADLINE = ("decade_catch", "paradoxus_low", "paradoxus_to_msy_2020", "tac_aav", "tac_lowest")

@@ -178,6 +178,7 @@ def _bycatch(name: str, label: str) -> dict[str, Statistic]:
     return {name: Statistic(partial(variable, name), label, "kt", "mean", "lower")}
 
 
+OF_ANCHOVY = _of_unit("anchovy", UNITS["anchovy"]) | _of_species("anchovy")
 STATISTICS: dict[str, Statistic] = {
     **{name: each for unit, title in UNITS.items() for name, each in _of_unit(unit, title).items()},
     **_of_species("sardine"),
@@ -226,31 +227,42 @@ SUBSETS: dict[str, Callable[..., Array]] = {
     **omp14.SUBSETS,
 }
 
-
-def headline(run: Trajectories) -> list[str]:
-    """List risk, catch and the variation in catch for each species, and the bycatch that links them."""
-    shared = ("risk", "catch", "mav", "final_to_threshold")
-    return [*(f"sardine_{name}" for name in shared), "sardine_bycatch", *(f"anchovy_{name}" for name in shared)]
+_SHARED = ("risk", "catch", "mav", "final_to_threshold")
+#: Risk, catch and the variation in catch for each species, and the bycatch that links them.
+HEADLINE = (*(f"sardine_{name}" for name in _SHARED), "sardine_bycatch", *(f"anchovy_{name}" for name in _SHARED))
 
 
 def defaults(run: Trajectories) -> list[str]:
     """List those statistics of Table 3 in de Moor (2019) that apply to the run's model and procedure."""
     p = run.model.record
     split = p.sardine_components == 2
-    names = []
-    for species in ("sardine", "anchovy"):
-        units = [species, "sardine_west", "sardine_south"] if split and species == "sardine" else [species]
-        names += [f"{species}_risk"] + ["sardine_tac_below:20"] * (species == "sardine")
-        names += [f"{unit}_spawners_{name}" for name in ("final", "final_to_start", "min") for unit in units]
-        names += [f"{species}_{when}_to_{level}" for when in ("final", "min") for level in ("threshold", "capacity")]
-        names += [f"{unit}_catch" for unit in units] + [f"{species}_catch_median"]
-        if species == "sardine":
-            names += ["west_catch_share"] * split + [f"{unit}_bycatch" for unit in units]
-        names += [f"{unit}_mav" for unit in units]
-        if hasattr(run.procedure.record, f"{species}_critical_biomass"):
-            names += [f"{species}_{name}" for name in (*_ALARMS, "critical_spell")]
+    units = ["sardine", "sardine_west", "sardine_south"] if split else ["sardine"]
+    names = ["sardine_risk", "sardine_tac_below:20", *_stock_and_catch("sardine", units)]
+    if split:
+        names.append("west_catch_share")
+    names += [f"{unit}_bycatch" for unit in units]
+    names += _stability(run, "sardine", units)
+    names += ["anchovy_risk", *_stock_and_catch("anchovy", ["anchovy"]), *_stability(run, "anchovy", ["anchovy"])]
     if p.penguin_threshold:
         spans = [years for years in (5, 10, 15) if years < run.window.sum()]
         names += [f"penguin_{name}:{years}" for name in ("rate", "ratio") for years in spans]
         names += [f"west_survey_{name}:{p.penguin_threshold:g}" for name in ("below", "spell") if split]
-    return names + ["combined_below_minimum"] * bool(p.lowest_combined_biomass)
+    if p.lowest_combined_biomass:
+        names.append("combined_below_minimum")
+    return names
+
+
+def _stock_and_catch(species: str, units: list[str]) -> list[str]:
+    return [
+        *(f"{unit}_spawners_{name}" for name in ("final", "final_to_start", "min") for unit in units),
+        *(f"{species}_{when}_to_{level}" for when in ("final", "min") for level in ("threshold", "capacity")),
+        *(f"{unit}_catch" for unit in units),
+        f"{species}_catch_median",
+    ]
+
+
+def _stability(run: Trajectories, species: str, units: list[str]) -> list[str]:
+    names = [f"{unit}_mav" for unit in units]
+    if hasattr(run.procedure.record, f"{species}_critical_biomass"):
+        names += [f"{species}_{name}" for name in (*_ALARMS, "critical_spell")]
+    return names

@@ -1,0 +1,3 @@
+"""What advice needs for this fishery alone."""
+
+ADVICE = None

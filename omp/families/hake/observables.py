@@ -1,0 +1,6 @@
+"""What is observed of the real fishery."""
+
+from omp.core.observables import Monitoring, Observable
+
+OBSERVABLES: dict[str, Observable] = {}
+MONITORING = Monitoring()

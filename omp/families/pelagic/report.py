@@ -1,0 +1,4 @@
+"""This fishery's parts of the comparison report."""
+
+PANELS = None
+STRESSES = ()

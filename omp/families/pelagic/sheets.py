@@ -1,0 +1,3 @@
+"""How this fishery's sheets are kept."""
+
+CONVENTIONS = None
