@@ -77,13 +77,13 @@ def pose(model: Model, seed: int = SEED) -> fitting.Problem:
     """Gather a model's priors, the cells that it may see, and the variants that are fitted along with it."""
     own = FILES.read_own(model.path)
     priors = _priors(model, own["parameters"])
-    subjects = {working(_shipped_name(model.path)): (model, frozenset[str]())}
+    subjects = {_stands_for(model.path): (model, frozenset[str]())}
     for name in own.get("calibrate_with", []):
         other = models.model(name)
         kept = _overridden(other.path, model.path)
         if _held_out(model.path) and other.path.parent == FILES.folder:
             other = models.model(working(other.name) + HELD_OUT)
-        subjects[working(other.name)] = other, kept
+        subjects[_stands_for(other.path)] = other, kept
     cells = fitted_cells(subjects, ["calibration"] if _held_out(model.path) else SIMULATED)
     if not cells:
         raise InputError(f"No published cell is set aside to calibrate {model.name}.")
@@ -188,19 +188,29 @@ def _base(path: Path) -> Path | None:
     return FILES.locate(base, path.parent) if base else None
 
 
-def _shipped_name(path: Path) -> str:
-    """Name the shipped model whose cells a file answers to: itself, its nearest base, or the one that it copies."""
-    if path.parent == FILES.folder:
-        return path.stem
-    label = FILES.read_own(path).get("label")
-    copied = [name for name in FILES.names() if FILES.read_own(FILES.locate(name)).get("label") == label]
-    base = _base(path)
-    return copied[0] if copied else _shipped_name(base) if base else path.stem
+def _stands_for(path: Path) -> str:
+    """Name the shipped model whose published cells a file answers to: the one that it names, or else its base's."""
+    own = FILES.read_own(path)
+    if name := own.get("stands_for") or _copied_before_stands_for(own):
+        return working(FILES.locate(name).stem)
+    if base := _base(path):
+        return _stands_for(base)
+    raise InputError(f'{path} does not say which published cells to fit. Add a line such as stands_for = "omp18".')
+
+
+def _copied_before_stands_for(own: Mapping[str, Any]) -> str | None:
+    """Recognise a copy of a shipped file from release 1.0 or 1.1, which had no ``stands_for``.
+
+    A whole model is known by its document. The copy of a variant has only its base and label to be known by.
+    """
+    marks = ("base", "label") if "base" in own else ("base", "document")
+    shipped = (FILES.read_own(FILES.locate(name)) for name in FILES.names())
+    return next((each["stands_for"] for each in shipped if all(each.get(key) == own.get(key) for key in marks)), None)
 
 
 def _overridden(path: Path | None, ancestor: Path) -> frozenset[str]:
     """Return the parameters that a file and its bases set, short of the file being fitted."""
-    if path is None or working(path.stem) == working(_shipped_name(ancestor)):
+    if path is None or working(path.stem) == _stands_for(ancestor):
         return frozenset()
     return frozenset(FILES.read_own(path)["parameters"]) | _overridden(_base(path), ancestor)
 

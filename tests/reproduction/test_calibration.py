@@ -65,6 +65,33 @@ def test_a_file_with_no_base_keeps_to_the_calibration_cells(tmp_path):
     assert {cell["role"] for cell in calibration.pose(omp.model(tmp_path / "whole.toml")).cells} == {"calibration"}
 
 
+@pytest.mark.parametrize("name", ["omp08", "hake-rob37"])
+@pytest.mark.parametrize("label", ["My copy", "OMP-18 baseline", "Rob13"])
+def test_a_label_does_not_choose_the_cells(tmp_path, name, label):
+    text = omp.model(name).path.read_text("utf-8")
+    (tmp_path / "copy.toml").write_text(re.sub(r"(?m)^label = .*", f'label = "{label}"', text), "utf-8")
+    assert {cell["model"] for cell in calibration.pose(omp.model(tmp_path / "copy.toml")).cells} == {name}
+
+
+def test_a_file_follows_its_base_whatever_its_label(small_model):
+    small_model.write_text('label = "OMP-08 baseline"\n' + small_model.read_text())
+    assert {cell["model"] for cell in calibration.pose(omp.model(small_model)).cells} == {"omp18"}
+
+
+@pytest.mark.parametrize(("name", "dropped"), [("omp08", "stands_for|label"), ("hake-rob37", "stands_for")])
+def test_a_copy_from_an_earlier_release_keeps_its_cells(tmp_path, name, dropped):
+    text = omp.model(name).path.read_text("utf-8")
+    (tmp_path / "old.toml").write_text(re.sub(rf"(?m)^({dropped}) = .*", "", text), "utf-8")
+    assert {cell["model"] for cell in calibration.pose(omp.model(tmp_path / "old.toml")).cells} == {name}
+
+
+def test_a_file_that_names_no_cells_is_told_how_to(tmp_path):
+    text = omp.model("omp08").path.read_text("utf-8")
+    (tmp_path / "own.toml").write_text(re.sub(r"(?m)^(stands_for|document) = .*", "", text), "utf-8")
+    with pytest.raises(omp.InputError, match="stands_for"):
+        omp.calibrate(tmp_path / "own.toml")
+
+
 def test_every_simulated_cell_is_seen_by_a_working_fit():
     seen = {name for each in FITTED if each not in TWINS for name in calibration.pose(omp.model(each)).subjects}
     cells = [published.cells(table).query("role in ('calibration', 'prediction')") for table in published.tables()]
