@@ -1,13 +1,11 @@
 """The hake abundance indices, and how a year-by-year history becomes a rule's inputs."""
 
 import math
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from omp.errors import InputError
-from omp.rules.base import Array
+from omp.rules.series import Index as Index
+from omp.rules.series import listed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,48 +21,6 @@ LAGS = {
 }
 INDICES = tuple(LAGS)
 
-#: The fewest points through which a slope is fitted.
-MIN_POINTS = 3
-
-
-def _listed(years: Iterable[int]) -> str:
-    return ", ".join(map(str, years))
-
-
-class Index(dict[int, Array]):
-    """One index by year. A year without a value is absent, and a value does not change once it is there."""
-
-    def __init__(self, name: str, values: Iterable[tuple[int, Array]] = ()) -> None:
-        super().__init__(values)
-        self.name = name
-        self._logs: dict[int, Array] = {}
-
-    def slope_weights(self, years: range) -> dict[int, float]:
-        """Return the weights that turn the logarithms into a least-squares slope, for the years with a value."""
-        present = [year for year in years if year in self]
-        if len(present) < MIN_POINTS:
-            found = f"only {_listed(present)}" if present else "none"
-            raise InputError(
-                f"{self.name} needs values in at least {MIN_POINTS} of the years {years[0]}–{years[-1]} for its slope, "
-                f"but has {found}. Missing: {_listed(year for year in years if year not in self)}."
-            )
-        middle = sum(present) / len(present)
-        spread = sum((year - middle) ** 2 for year in present)
-        return {year: (year - middle) / spread for year in present}
-
-    def slope(self, years: range) -> Array:
-        """Return the slope of the logarithm against year."""
-        weights = self.slope_weights(years)
-        self._logs = {year: self._logs[year] if year in self._logs else np.log(self[year]) for year in weights}
-        # Measured from the first point, so that a flat index has a slope of exactly zero.
-        (first, _), *later = weights.items()
-        return sum(weight * (self._logs[year] - self._logs[first]) for year, weight in later)
-
-    def require(self, years: Iterable[int], purpose: str) -> None:
-        """Refuse to go on unless every one of ``years`` has a value."""
-        if missing := sorted({year for year in years if year not in self}):
-            raise InputError(f"{self.name} has no value for {_listed(missing)}, which {purpose} needs.")
-
 
 def inputs_from_history(frame: "pd.DataFrame", year: int) -> dict[str, Any]:
     """Return what a hake procedure knows when it sets the TAC of ``year``.
@@ -78,7 +34,7 @@ def inputs_from_history(frame: "pd.DataFrame", year: int) -> dict[str, Any]:
         raise InputError(f"The history has no column for {', '.join(absent)}.")
     years = [_whole(value) for value in frame["year"]]
     if repeated := sorted({value for value in years if years.count(value) > 1}):
-        raise InputError(f"The history has more than one row for {_listed(repeated)}.")
+        raise InputError(f"The history has more than one row for {listed(repeated)}.")
 
     def given(name: str, last: int) -> list[tuple[int, Any]]:
         rows = zip(years, frame[name], frame[name].isna(), strict=True) if name in frame else ()

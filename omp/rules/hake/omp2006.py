@@ -7,7 +7,7 @@ from pydantic import model_validator
 
 from omp.rules.base import Array, NonNegative, Rule, Trace, blend, bounded
 from omp.rules.hake import trend
-from omp.rules.hake.indices import Index
+from omp.rules.series import Index
 
 
 class Parameters(trend.TrendParameters):

@@ -14,7 +14,8 @@ from pydantic import Field, model_validator
 
 from omp.rules import base
 from omp.rules.base import Array, NonNegative, Positive, Rule, Share, Trace, bounded
-from omp.rules.hake.indices import COASTS, MIN_POINTS, SPECIES, Index, inputs_from_history
+from omp.rules.hake.indices import COASTS, SPECIES, inputs_from_history
+from omp.rules.series import MIN_POINTS, Index
 
 __all__ = ["RULE", "inputs_from_history"]
 
@@ -286,7 +287,7 @@ def tac_capensis(p: TrendParameters, tac: Array, tac_paradoxus: Array) -> Array:
 
 
 #: The last steps of every hake rule.
-TAC_STEPS = {"tac": tac, "tac_paradoxus": tac_paradoxus, "tac_capensis": tac_capensis}
+TAC_STEPS: dict[str, Callable[..., Array]] = {"tac": tac, "tac_paradoxus": tac_paradoxus, "tac_capensis": tac_capensis}
 
 RULE = Rule(
     family="hake",
