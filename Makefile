@@ -4,10 +4,14 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint requirements.lock
 TRIAL := _build/.test
 
-export OMP_NUM_THREADS := 1
-export OPENBLAS_NUM_THREADS := 1
+WORKERS ?= auto
+PYTEST = $(BIN)/pytest -n $(WORKERS) -q
+
+# The libraries are installed without bytecode, so each kernel would compile them again if it could not keep any.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: book pdf lab test quick lint chapters site unit verify pages installs wheel conda refit bench record lock
+.PHONY: release long standard notebooks
 
 book: .venv/.book ## the book at 1000 replicates, in _build/html
 	$(BIN)/omp build $(ARGS)
@@ -18,44 +22,59 @@ pdf: .venv/.book ## the book, and _build/omp.pdf; needs Chromium
 lab: .venv/.lab ## JupyterLab, in which the chapters open as notebooks
 	PATH="$(abspath $(BIN)):$$PATH" JUPYTER_CONFIG_PATH="$(abspath .jupyter)" jupyter lab --LabApp.default_url=/lab/tree/chapters $(ARGS)
 
-test: site lint chapters unit verify pages ## every check
+test: pages verify unit lint ## the checks that every change must pass
 
 quick: lint ## the lint and the fast tests
-	$(BIN)/pytest -n auto -q -m "not slow and not refit" tests
+	$(PYTEST) -m "not slow and not refit and not release" tests
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/plain.py omp
 	$(BIN)/mypy
 
 # Every chapter at the published settings, where a claim that the results do not bear out is a failure.
 chapters: .venv/.dev
-	$(BIN)/pytest --nbval-lax chapters -n auto -q
+	$(PYTEST) --nbval-lax chapters --keep-for=$(TRIAL)
 
-unit: .venv/.dev
-	$(BIN)/pytest -n auto -q -m "not pages and not refit" --doctest-modules tests omp
-
-# A strict build by the standard command. Each target that needs a book uses this one.
-site: .venv/.dev
-	$(BIN)/jupyter-book build . -W --nitpick --keep-going --quiet --path-output $(TRIAL)
+# A strict build, from the chapters that nbval has just executed. Each target that needs a book uses this one.
+site: chapters
+	$(BIN)/omp build --out $(TRIAL)
 
 verify: site
-	$(BIN)/omp verify --book $(TRIAL)/_build
+	$(BIN)/omp verify --book $(TRIAL)
 
 pages: site
-	$(BIN)/pytest -n auto -q -m pages --book=$(TRIAL)/_build tests
+	$(PYTEST) -m "pages and not release" --book=$(TRIAL) tests
 
-installs: conda wheel ## the other ways to install omp
+unit: .venv/.dev
+	$(PYTEST) -m "not pages and not refit and not release" --doctest-modules tests omp
 
 wheel: site
-	bash .ci/check-install $(TRIAL)/_build
+	bash .ci/check-install $(TRIAL)
+
+release: long standard installs notebooks refit ## the checks that are too long for every change
+
+long: site
+	$(PYTEST) -m "release and not refit" --book=$(TRIAL) tests
+
+# The same book by Jupyter Book's own command.
+standard: site
+	$(BIN)/jupyter-book build . -W --nitpick --keep-going --quiet --path-output $(TRIAL)-standard
+	diff -r $(TRIAL)/tables $(TRIAL)-standard/_build/tables
+
+installs: site conda ## the other ways to install omp, and the PDF
+	bash .ci/check-install $(TRIAL) --all
 
 conda:
 	bash .ci/check-conda
 
+notebooks: .venv/.dev ## the notebooks of earlier releases, on this checkout
+	bash .ci/check-notebooks
+
 refit: .venv/.dev ## refit every shipped model from its priors, and compare it with its file
-	$(BIN)/pytest -n auto -q -m refit tests
+	$(PYTEST) -m refit tests
 
 bench: .venv/.book ## timings, in yardsticks
 	$(BIN)/python benchmarks/run.py $(ARGS)

@@ -1,8 +1,10 @@
-"""Times this checkout beside an earlier release, turn and turn about, so that both meet the same machine."""
+"""Times this checkout beside an earlier release, turn and turn about, so that both meet the same machine.
+
+Simulations are in processor time, summed over the threads that a user gets. The book is in time on the clock.
+"""
 
 import argparse
 import os
-import re
 import shutil
 import subprocess
 import sys
@@ -18,9 +20,9 @@ _TIMER = """
 import statistics, time, numpy as np, omp
 times = []
 for seed in range({repeats} + 1):
-    start = time.perf_counter()
+    start = time.process_time()
     {work}
-    times.append(time.perf_counter() - start)
+    times.append(time.process_time() - start)
 print(statistics.median(times[1:]))
 """
 _GRID = "beta=np.linspace(0.02, 0.2, 10), alpha=np.linspace(0.3, 1.5, 10)"
@@ -34,14 +36,12 @@ WORK = {
 
 
 def python(source: Path, *arguments: str) -> str:
-    environment = os.environ | {"PYTHONPATH": str(source), "OMP_NUM_THREADS": "1"}
+    environment = os.environ | {"PYTHONPATH": str(source)}
     return subprocess.check_output([sys.executable, *arguments], cwd=source, env=environment, text=True)
 
 
 def book(source: Path) -> float:
-    """Time a cold build, with the scorecard's long runs cut to the book's usual length and one seed."""
-    scorecard = source / "chapters" / "review" / "1-scorecard.md"
-    scorecard.write_text(re.sub(r"^(length|seeds) = \d+", r"\1 = 1", scorecard.read_text("utf-8"), flags=re.M), "utf-8")
+    """Time a cold build."""
     start = time.perf_counter()
     python(source, "-m", "omp", "build", "--jobs", "2")
     return time.perf_counter() - start
@@ -50,22 +50,23 @@ def book(source: Path) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit", nargs="?", default=RELEASE_1_0, help="the release's commit; by default 1.0")
-    parser.add_argument("--book", action="store_true", help="also build the whole book with each")
+    parser.add_argument("--book", action="store_true", help="build the whole book with each, and nothing else")
     options = parser.parse_args()
     with TemporaryDirectory() as folder:
         sources = old, new = Path(folder) / "old", Path(folder) / "new"
         subprocess.run(["git", "archive", "-o", f"{old}.zip", options.commit], cwd=ROOT, check=True)
         shutil.unpack_archive(f"{old}.zip", old)
         shutil.copytree(ROOT, new, ignore=shutil.ignore_patterns(".*", "_build"))
-        print("| Work | The release | Now | Times as fast |\n|---|---|---|---|")
+        print("| Work | The release | Now | Now, over the release |\n|---|---|---|---|")
+        if options.book:
+            before, after = map(book, sources)
+            print(f"| The whole book | {before:.0f} s | {after:.0f} s | {after / before:.2f} |")
+            return
         for name, (work, repeats) in WORK.items():
             script = _TIMER.format(work=work, repeats=repeats)
             turns = [[float(python(source, "-c", script)) for source in sources] for _ in range(5)]
             before, after = map(median, zip(*turns, strict=True))
-            print(f"| {name} | {1000 * before:.0f} ms | {1000 * after:.0f} ms | {before / after:.2f} |", flush=True)
-        if options.book:
-            before, after = map(book, sources)
-            print(f"| The book, without the long runs | {before:.0f} s | {after:.0f} s | {before / after:.2f} |")
+            print(f"| {name} | {1000 * before:.0f} ms | {1000 * after:.0f} ms | {after / before:.2f} |", flush=True)
 
 
 if __name__ == "__main__":
