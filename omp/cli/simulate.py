@@ -11,7 +11,6 @@ from omp.cli.trajectories import Trajectories
 from omp.errors import InputError
 
 MAX_STEPS = 10_000  # in one FROM:TO:COUNT
-_RISK_AND_CATCH = ("sardine_risk", "sardine_catch", "anchovy_risk", "anchovy_catch")
 
 
 def simulate(
@@ -32,8 +31,8 @@ def simulate(
       omp simulate omp18 --set beta=0.15
       omp simulate hake-a1a --model hake-rsb --trajectories runs.csv
     """
-    target = options.destination(out, procedure, model)
-    paths.check(out.output, procedure, model)
+    target = options.destination(out)
+    paths.check(out.output)
 
     from omp.simulation import loop
 
@@ -88,7 +87,7 @@ def sweep(
       omp sweep omp18 --vary catch_bias=1,1.1,1.2
       omp sweep hake-a1a --model hake-rsa --model hake-rsb --jobs 2 --output grid.csv
     """
-    target = options.destination(out, procedure, *models or ())
+    target = options.destination(out)
     listed = options.assignments(vary, "--vary", "beta=0.1,0.12")
 
     from omp.analysis import sweeps
@@ -97,7 +96,7 @@ def sweep(
     from omp.simulation.statistics import headline
 
     chosen = options.chosen_procedure(procedure, changes, reading)
-    operating = [loop.paired(chosen, each)[1] for each in several(models or chosen.model)]
+    operating = [loop.paired(chosen, each)[1] for each in several(models or loop.paired(chosen, None)[1])]
     if not listed and len(operating) < 2:
         raise InputError("There is nothing to sweep. Add --vary, as in --vary beta=0.1,0.12, or several --model.")
     true = operating[0].parameters
@@ -107,8 +106,8 @@ def sweep(
     grid = {name: _values(name, text) for name, text in listed.items()}
     with options.noting() as notes:
         if target.for_reading and not statistics:
-            hake = operating[0].family == "hake"
-            statistics = headline(loop.simulate(chosen, operating[0], replicates=2)) if hake else list(_RISK_AND_CATCH)
+            brief = operating[0].declared.brief
+            statistics = list(brief or headline(loop.simulate(chosen, operating[0], replicates=2)))
         frame = sweeps.sweep(
             chosen,
             operating,

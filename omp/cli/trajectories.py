@@ -39,7 +39,7 @@ class Request(NamedTuple):
 
     def check(self, output: Path | None, *inputs: str | None) -> None:
         """Refuse what cannot be meant, before any work."""
-        options.check_extra("--trajectories", self.trajectories, tuple(MAX_VALUES), output, *inputs)
+        options.check_extra("--trajectories", self.trajectories, tuple(MAX_VALUES), output)
         if not self.trajectories and (self.variables or self.layout):
             option = "--variable chooses the columns" if self.variables else "--layout is that"
             raise InputError(f"{option} of --trajectories FILE, which is not given.")
@@ -61,7 +61,7 @@ class Request(NamedTuple):
         if count > MAX_VALUES[suffix]:
             raise InputError(
                 f"The trajectories hold {count} numbers, above the limit of {MAX_VALUES[suffix]} for a {suffix} file. "
-                f"Choose columns with --variable, or use fewer replicates{' or CSV' * (suffix != '.csv')}."
+                f"Choose columns with --variable, or use fewer replicates{'' if suffix == '.csv' else ' or CSV'}."
             )
         return names
 
@@ -74,7 +74,9 @@ class Request(NamedTuple):
         if not self.trajectories:
             return
         long, format = self.layout is Layout.long, self.trajectories.suffix.lower()[1:]
-        heads = ["om", "mp"] if long else ["model", "procedure"] * labelled
+        heads = ["model", "procedure"] if labelled else []
+        if long:
+            heads = ["om", "mp"]
         text, frames = bytearray(), []
         with options.working("Writing the trajectories"):
             for run in (make() for make in runs):

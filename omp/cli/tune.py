@@ -1,5 +1,6 @@
 """`omp tune` and `omp trade-off`: control parameters that meet a target."""
 
+import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+    from omp.core.family import Family
     from omp.rules.procedures import Procedure
 
 Risk = Annotated[float | None, typer.Option("--risk", "--sardine-risk", metavar="P", help="Target for sardine risk.")]
@@ -28,7 +30,7 @@ def tune(
     anchovy_risk: AnchovyRisk = None,
     leftward_shift: LeftwardShift = None,
     catch: Annotated[
-        float | None, typer.Option(metavar="KT", help="Target for average catch: of hake in 2011-2020, or of sardine.")
+        float | None, typer.Option(metavar="X", help="Target for the average catch; for hake, in 2011-2020.")
     ] = None,
     statistic: Annotated[
         str | None, typer.Option(metavar="NAME", help="Any other statistic, from `omp list --statistics`.")
@@ -38,6 +40,10 @@ def tune(
         str | None, typer.Option(metavar="mean|median|pN", help="Summarise the statistic in another way, such as p20.")
     ] = None,
     years: Annotated[str | None, typer.Option(metavar="FROM-TO", help="Take the statistic over these years.")] = None,
+    relative_to: Annotated[
+        str | None,
+        typer.Option(metavar="PROCEDURE", help="Make the target a ratio to this procedure's, in the same futures."),
+    ] = None,
     parameter: Annotated[
         str | None,
         typer.Option(metavar="NAME", help="What to move. Default: alpha for anchovy, else the procedure's main one."),
@@ -59,33 +65,28 @@ def tune(
     Examples:
       omp tune omp18 --risk 0.2
       omp tune omp18-cmp4 --leftward-shift 0.68 --save tuned.toml
+      omp tune omp18-cmp4 --model omp18 --statistic sardine_risk --target 1 --relative-to omp18
       omp tune hake-a1a --catch 145
     """
-    target = options.destination(out, procedure, model)
-    options.check_extra("--save", save, (".toml",), out.output, procedure, model)
+    target = options.destination(out)
+    options.check_extra("--save", save, (".toml",), out.output)
     if (statistic is None) != (level is None):
         raise InputError("--statistic and --target go together, as in --statistic sardine_catch --target 90.")
 
     from omp.analysis import tuning
     from omp.simulation import loop
 
-    chosen, operating = loop.paired(options.chosen_procedure(procedure, changes, reading), model)
-    hake = operating.family == "hake"
-    pelagic = [("sardine_risk", risk), ("anchovy_risk", anchovy_risk), ("leftward_shift", leftward_shift)]
-    if hake and any(wanted is not None for _, wanted in pelagic):
-        raise InputError("That target is for sardine and anchovy. For hake, give --catch, or --statistic and --target.")
-    for name, wanted in pelagic:
-        if wanted is not None and not 0 <= wanted <= 1:
-            raise InputError(f"The target for {name} is {wanted:g}, but it should be from 0 to 1, as in 0.15.")
-    if catch is not None and not 0 <= catch <= 5000:
-        raise InputError(f"--catch is {catch:g}, but it should be in thousand tonnes, from 0 to 5000.")
-    catches = ("average_catch" if years else "decade_catch") if hake else "sardine_catch"
-    offered = [*pelagic, (catches, catch), (statistic or "", level)]
-    goals = [(name, wanted) for name, wanted in offered if wanted is not None]
+    named = options.chosen_procedure(procedure, changes, reading)
+    chosen, operating = loop.paired(named, model)
+    shares = {"risk": risk, "anchovy_risk": anchovy_risk, "leftward_shift": leftward_shift}
+    goals = _goals(operating.declared, shares, catch, windowed=bool(years), relative=relative_to is not None)
+    if statistic is not None and level is not None:
+        goals.append((statistic, level))
     if len(goals) != 1:
+        flags = ", ".join(map(_flag, operating.declared.targets))
         raise InputError(
-            "Give one target: --risk, --anchovy-risk, --leftward-shift, --catch, or --statistic with --target."
-            + " `omp trade-off` meets both risks at once." * (len(goals) > 1 and not hake)
+            f"Give one target: {flags}{', or ' if flags else ''}--statistic with --target."
+            + (" `omp trade-off` meets both risks at once." if None not in (risk, anchovy_risk) else "")
         )
     with options.noting(), options.working(f"Tuning {chosen.label}"):
         result = tuning.tune(
@@ -95,6 +96,7 @@ def tune(
             model=operating,
             summary=summary,
             years=years,
+            relative_to=relative_to,
             bounds=bounds,
             **runs,
         )
@@ -102,12 +104,43 @@ def tune(
     options.note_setting(chosen, [operating], runs)
     options.note(result.message)
     if not result.reached:
-        options.note(*[f"{save} is not written."] * bool(save))
+        if save:
+            options.note(f"{save} is not written.")
         raise typer.Exit(1)
     if save:
-        values = options.settings(changes) | {result.parameter: result.value}
+        # Whatever the model's data settled is saved too, or the rule would move with later data.
+        settled = {name: value for name, value in chosen.parameters.items() if value != named.parameters[name]}
+        values = settled | options.settings(changes) | {result.parameter: result.value}
         about = f"{result.message} Model {operating.name}, {runs['replicates']} replicates, seed {runs['seed']}."
         options.save(save, _candidate(procedure, chosen, values, about, save))
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _goals(
+    family: "Family", shares: dict[str, float | None], catch: float | None, windowed: bool, relative: bool
+) -> list[tuple[str, float]]:
+    """The statistic and the level that each of the flags asks for."""
+    from omp.simulation.statistics import describe
+
+    goals = []
+    for flag, level in (shares | {"catch": catch}).items():
+        if level is None:
+            continue
+        if flag not in family.targets:
+            usual = "".join(f"{_flag(each)}, or " for each in family.targets)
+            raise InputError(f"{_flag(flag)} is not for {family.label}. Give {usual}--statistic and --target.")
+        statistic = family.targets[flag]
+        if flag in shares and not relative and not 0 <= level <= 1:
+            raise InputError(f"The target for {statistic} is {level:g}, but it should be from 0 to 1, as in 0.15.")
+        if not 0 <= level <= (limit := family.limits[0]).most:
+            usual = f"in {limit.unit.name}, from 0 to {limit.most:g}" if limit.most < math.inf else "zero or more"
+            raise InputError(f"{_flag(flag)} is {level:g}, but it should be {usual}.")
+        own_years = describe(family, statistic).own_years
+        goals.append((own_years[2] if own_years and windowed else statistic, level))
+    return goals
 
 
 def _candidate(name: str, chosen: "Procedure", values: dict[str, Any], description: str, path: Path) -> str:
@@ -118,8 +151,9 @@ def _candidate(name: str, chosen: "Procedure", values: dict[str, Any], descripti
     from omp.rules.procedures import FILES
 
     base = options.reference(FILES, name, Path(), path)
-    head = {"format": FORMAT, "label": f"{chosen.label}, tuned", "description": description, "base": base}
-    return tomlkit.dumps(head | {"reading": chosen.reading, "parameters": values})
+    file = {"format": FORMAT, "label": f"{chosen.label}, tuned", "description": description, "base": base}
+    file |= {"reading": chosen.reading, "parameters": values}
+    return tomlkit.dumps(file)
 
 
 def trade_off(
@@ -144,8 +178,8 @@ def trade_off(
     Example:
       omp trade-off omp18 --risk 0.2 --anchovy-risk 0.08 --figure curve.png
     """
-    target = options.destination(out, procedure, model)
-    options.check_figure(figure, out.output, procedure, model)
+    target = options.destination(out)
+    options.check_figure(figure, out.output)
 
     from omp.analysis import tradeoffs
     from omp.simulation import loop

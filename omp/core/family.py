@@ -68,6 +68,8 @@ class Family:
     revises: Mapping[str, str] = field(default_factory=dict)
     #: The statistics that a run reports unasked. By default, the headline.
     reported: Choice = ()
+    #: Fewer still, for a table with many rows.
+    brief: Sequence[str] = ()
     #: Functions that mark some of a run's replicates, or some years of each.
     subsets: Mapping[str, Callable[..., Any]] = field(default_factory=dict)
     #: How far tuning searches for each usual control parameter.

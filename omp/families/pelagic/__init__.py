@@ -41,6 +41,7 @@ FAMILY = Family(
     statistics=statistics.STATISTICS,
     headline=statistics.HEADLINE,
     reported=statistics.defaults,
+    brief=("sardine_risk", "sardine_catch", "anchovy_risk", "anchovy_catch"),
     subsets=statistics.SUBSETS,
     bounds={"beta": (0.0, 0.5), "alpha": (0.0, 4.0)},
     levers=dict.fromkeys([*statistics.OF_ANCHOVY, *quantities.OF_ANCHOVY], "alpha"),

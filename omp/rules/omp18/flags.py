@@ -56,7 +56,8 @@ def multiplier(
         expected = expected_west_share(p, previous_sardine_biomass_west, previous_sardine_tac)
         penalty = previous_west_share >= p.flag_tolerance * expected
         benefit = previous_west_share <= expected / p.flag_tolerance
-    result = np.maximum(drifted + np.where(penalty, -p.flag_penalty, p.flag_benefit * benefit), 0.0)
+    change = np.where(penalty, -p.flag_penalty, np.where(benefit, p.flag_benefit, 0.0))
+    result = np.maximum(drifted + change, 0.0)
     if trace:
         trace.value("Flags", "Expected west share last year", expected, where=previous_west_share is not None)
         trace.value("Flags", "Multiplier of the sardine TAC", result)
