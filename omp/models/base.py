@@ -43,9 +43,13 @@ class Noise:
     BLOCK = 4000
     #: The distance in a stream between one year or block and the next: that of NumPy's own ``jumped``.
     _STRIDE = 0x9E3779B97F4A7C15F39CC0605CEDC835
+    #: The years whose catches are known. Only an updated model has any.
+    real_years: tuple[int, ...] = ()
 
     def __init__(self, seed: int, replicates: int, first: int = 0) -> None:
         self.seed, self.replicates, self.first = seed, replicates, first
+        #: Each replicate's number, by which a model with a set of members or of draws picks one for it.
+        self.numbers: Array = np.arange(first, first + replicates)
         self._drawn: dict[tuple[str, str, range], Array] = {}
 
     def part(self, start: int, stop: int) -> Noise:
@@ -59,6 +63,13 @@ class Noise:
     def uniform(self, stream: str, years: range | int = 1) -> Array:
         """Return values between 0 and 1, shaped (years, replicates)."""
         return self._draw("random", stream, years)
+
+    def seen(self, year: int, name: str, simulated: Array, sd: Array, shock: Array, besides: Array = 0.0) -> Array:
+        """Return the result of a survey whose log error is ``sd * shock``. An updated model gives the real one.
+
+        If ``name`` is a total of which ``besides`` is surveyed apart, ``simulated`` and the result are the rest.
+        """
+        return simulated
 
     def _draw(self, method: str, stream: str, years: range | int) -> Array:
         years = range(years) if isinstance(years, int) else years
@@ -95,7 +106,9 @@ def autocorrelated(shocks: Array, correlation: float, start: Array = None) -> Ar
 
 def implementation_error(bias: float, sd: float, noise: Noise, stream: str, years: range) -> Array:
     """Return each year's catch aimed at, over its TAC: a lognormal factor with the mean ``bias``."""
-    return bias * np.exp(sd * noise.normal(stream, years) - sd**2 / 2) if sd else np.full(len(years), bias)
+    factors = bias * np.exp(sd * noise.normal(stream, years) - sd**2 / 2) if sd else np.full(len(years), float(bias))
+    factors[[year - years.start for year in noise.real_years if year in years]] = 1.0
+    return factors
 
 
 class ModelParameters(Record):
@@ -120,6 +133,10 @@ class Fishery(ABC):
 
     #: Variables that follow from the recorded ones, worked out only when they are asked for.
     derived: Mapping[str, Callable[[Variables], Array]] = MappingProxyType({})
+    #: For a stream whose draws no survey feels until some years later, how many. An update then keeps them varied.
+    unseen: Mapping[str, int] = MappingProxyType({})
+    #: What an updated model's real years carry into its first advice.
+    carried: Mapping[str, Any] = MappingProxyType({})
 
     def __init__(self, p: Any, noise: Noise, later: Mapping[int, Any] = MappingProxyType({})) -> None:
         self.p, self.noise = p, noise
@@ -142,6 +159,13 @@ class Fishery(ABC):
         """Keep a year's values. They are not copied, so they must not be changed in place afterwards."""
         for name, value in values.items():
             self.history.setdefault(name, {})[year] = value
+
+    def observe(self, year: int, name: str, median: Array, sd: Array) -> Array:
+        """Make, record and return a survey with a lognormal error. This is what `omp.update` weighs a real one by."""
+        shock = self.noise.normal(name, range(year, year + 1))[0]
+        seen = self.noise.seen(year, name, median * np.exp(sd * shock), sd, shock)
+        self.record(year, **{name: seen})
+        return seen
 
     def opening(self) -> dict[str, Any]:
         """Return what the first year's advice looks back on, such as the last TAC before the procedure."""

@@ -124,8 +124,8 @@ def _manage(procedure: Procedure, model: Model, noise: Noise) -> Fishery:
             f"{procedure.label} fixes a limit for {outside[0]}, but under model {model.name} a procedure sets those "
             f"of {years[0]} to {years[-1]}."
         )
-    family, limits, carried = model.declared, procedure.rule.limits, fishery.opening()
-    past = fishery.past()
+    family, limits = model.declared, procedure.rule.limits
+    carried, past = {**fishery.opening(), **fishery.carried}, fishery.past()
     for year in years:
         observed = fishery.survey(year)
         known: dict[str, Any] = carried | observed

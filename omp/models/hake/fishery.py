@@ -35,7 +35,7 @@ class Stock:
         self.p = self._first = p
         self.species, self.noise = species, noise
         self.past = history.history(p, species)
-        self.member = (noise.first + np.arange(noise.replicates)) % len(self.past.capacity)
+        self.member = noise.numbers % len(self.past.capacity)
         self.biology = self.past.biology.take(self.member)
         #: The harvest rate at the offshore effort of 2010.
         self.catchability = self.past.harvest[-1, self.member] * (1 - p.inshore_share if species == "capensis" else 1)
@@ -152,6 +152,8 @@ class Fishery(base.Fishery):
             }
             self.record(year, **{f"{species}_{name}": value for name, value in values.items()})
             series.append(stock.observer.observe(self.p, year, exploitable[i], surveyed[i]))
+            indices = {name: index[year] for name, index in stock.observer.indices.items() if year in index} | series[i]
+            self.record(year, **{f"{name}_{species}": value for name, value in indices.items()})
         share = catches[0] / np.where((catch := catches[0] + catches[1]) > 0, catch, 1)
         if not catch.all():  # With no catch, the split is what the offshore fleet would have found.
             offered = self.stocks["paradoxus"].catchability * exploitable[0] / self._cpue(exploitable)
@@ -189,6 +191,11 @@ class Fishery(base.Fishery):
         harvest = [effort * stock.catchability for stock in stocks]
         if self._inshore:
             harvest[1] = bounded(harvest[1] + self._inshore * aim / exploitable[1], 0, p.max_harvest)
+        if all(f"{species}_catch" in known for species in SPECIES):  # a real year
+            catches = [known[f"{species}_catch"] for species in SPECIES]
+            harvest = [
+                np.minimum(catch / each, p.max_harvest) for catch, each in zip(catches, exploitable, strict=True)
+            ]
         self.record(year, tac=known["tac"], effort=effort, cpue=cpue)
         self._close(year, [stock.spawning for stock in stocks], exploitable, surveyed, harvest)
         if year < p.last_year:

@@ -33,21 +33,23 @@ class Observer:
         """
         if year <= PRESENT or (year - PRESENT) % p.survey_interval == 0:
             for series in ("survey_west", "survey_south"):
-                self.indices[series][year] = surveyed * self._error(p, series, year)
+                self.indices[series][year] = self._index(p, series, year, surveyed)
         if year > PRESENT:
             self._catchability *= 1 + p.catchability_creep
         west = p.of("west_share", self.species)
         return {
-            series: exploitable * (self._catchability * share * self._error(p, series, year))
+            series: self._index(p, series, year, exploitable, self._catchability * share)
             for series, share in (("cpue_west", west), ("cpue_south", 1 - west))
         }
 
-    def _error(self, p: Parameters, series: str, year: int) -> Array:
-        """Return the factor by which an index such as ``cpue_west`` errs."""
+    def _index(self, p: Parameters, series: str, year: int, biomass: Array, scale: float = 1.0) -> Array:
+        """Return a year's value of an index such as ``cpue_west``."""
+        name = self.indices[series].name
         if year < PRESENT:
             in_reference = series.startswith("cpue") and year in REFERENCE_YEARS
             level = p.of("past_cpue_error", self.species) if in_reference else 0.0
-            return math.exp(level + p.past_index_trend * (year - REFERENCE_YEARS[1]))
+            error = math.exp(level + p.past_index_trend * (year - REFERENCE_YEARS[1]))
+            return self.noise.seen(year, name, biomass * (scale * error), 0.0, 0.0)
         residual = self.noise.normal(f"hake {series} {self.species}", self._years)[year - PRESENT]
         if series.startswith("cpue"):
             if year > PRESENT:
@@ -56,4 +58,5 @@ class Observer:
             self._residuals[series] = residual
         precision = 1 if series == "cpue_west" else p.of(f"precision_{series}", self.species)
         sd = p.of("index_sd", self.species) * (1 if series.startswith("cpue") else p.survey_error_factor)
-        return np.exp(sd / math.sqrt(precision) * residual)
+        sd /= math.sqrt(precision)
+        return self.noise.seen(year, name, biomass * (scale * np.exp(sd * residual)), sd, residual)

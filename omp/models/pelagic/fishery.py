@@ -26,7 +26,7 @@ MAX_SURVEY_SD = 1.2
 
 _TINY = 1e-12  # keeps a ratio finite where there is nothing to divide by
 _UNLIMITED = 1e9
-_SIDES = "west", "south"
+_NEVER = 10_000  # years
 _SPECIES = "sardine", "anchovy"
 
 
@@ -34,6 +34,10 @@ class Fishery(base.Fishery):
     """Anchovy and sardine, linked by the young sardine that are caught with anchovy."""
 
     p: Parameters
+    unseen = {  # noqa: RUF012
+        **dict.fromkeys(["anchovy recruits", "west recruits", "south recruits"], 1),
+        **dict.fromkeys(["anchovy threshold", "sardine threshold"], _NEVER),
+    }
 
     def __init__(self, p: Parameters, noise: base.Noise, later: Mapping[int, Parameters]) -> None:
         super().__init__(p, noise, later)
@@ -110,7 +114,7 @@ class Fishery(base.Fishery):
         if self.sardine.south is None:
             return observed
         observed["sardine_biomass_west"] = self.history["sardine_west_survey"][year - 1]
-        if year > self.advice_years.start:
+        if year > self.p.first_advice_year:
             observed["previous_west_share"] = self._taken_in_the_west
         return observed
 
@@ -134,11 +138,14 @@ class Fishery(base.Fishery):
 
         month = EARLY_ANCHOVY + p.survey_start
         anchovy_seen = anchovy.numbers[0] * anchovy.survival(0, month) * self._errors["anchovy recruits"][step]
+        shock = self._shock("anchovy May", year)
+        anchovy_seen = self.noise.seen(year, "anchovy_recruit_survey", anchovy_seen, p.anchovy_recruit_survey_sd, shock)
         recruits = sardine.numbers[0] * sardine.survival(0, month)
         sd = p.sardine_recruit_survey_sd
         sd = _patchy(sd, sd**2 * p.sardine_recruit_survey_patchiness, recruits)
-        error = np.exp(sd * self.noise.normal("sardine May", self.years)[step])
-        sardine_seen = recruits * (p.sardine_recruit_survey_bias * error)
+        shock = self._shock("sardine May", year)
+        sardine_seen = recruits * (p.sardine_recruit_survey_bias * np.exp(sd * shock))
+        sardine_seen = self.noise.seen(year, "sardine_recruit_survey", sardine_seen, sd, shock)
         self.record(year, anchovy_recruit_survey=anchovy_seen, sardine_recruit_survey=sardine_seen)
         return {
             "anchovy_recruits": anchovy_seen,
@@ -206,6 +213,7 @@ class Fishery(base.Fishery):
             share = np.minimum(share, np.minimum(known.get("max_west_share", 1.0), p.west_share_cap))
             if year < self.advice_years.start and p.run_in_west_share is not None:
                 share = np.full_like(share, p.run_in_west_share)
+            share = known.get("west_share", share)  # in a real year
             in_the_west = np.minimum(share * tac, catchable - adults)
             # What the west cannot give is sought in the south.
             in_the_south = south.exploitable(DIRECTED_SARDINE, selectivity)
@@ -226,27 +234,41 @@ class Fishery(base.Fishery):
             self.anchovy.stock.grow_older()
             self.sardine.grow_older(step)
         state = self.anchovy.spawn(step) | self.sardine.spawn(step)
-        surveys = {"anchovy_survey": state["anchovy_biomass"] * self._errors["anchovy"][step]}
-        if self.sardine.south is None:
-            surveys["sardine_survey"] = self._survey_sardine("west", state["sardine_biomass"], step)
-        else:
-            sides = {
-                f"sardine_{s}_survey": self._survey_sardine(s, state[f"sardine_{s}_biomass"], step) for s in _SIDES
-            }
-            surveys |= sides | {"sardine_survey": sides["sardine_west_survey"] + sides["sardine_south_survey"]}
+        anchovy, shock = state["anchovy_biomass"] * self._errors["anchovy"][step], self._shock("anchovy survey", year)
+        surveys = {"anchovy_survey": self.noise.seen(year, "anchovy_survey", anchovy, p.anchovy_survey_sd, shock)}
+        surveys |= self._survey_sardine(year, state)
         if year == self.advice_years.start - 1:
             for species, real in (("sardine", p.first_sardine_survey), ("anchovy", p.first_anchovy_survey)):
                 factor = real / surveys[f"{species}_survey"] if real else 1.0
                 surveys |= {name: seen * factor for name, seen in surveys.items() if name.startswith(species)}
         self.record(year, **state, **surveys)
 
-    def _survey_sardine(self, side: str, biomass: Array, step: int) -> Array:
-        p = self.p
-        sd = _patchy(p.sardine_survey_sd if side == "west" else p.south_survey_sd, p.sardine_survey_patchiness, biomass)
-        error = self.noise.normal(f"{side} survey", self.years)[step]
-        if side == "south" and (shared := p.south_survey_correlation):
-            error = shared * self.noise.normal("west survey", self.years)[step] + (1 - shared**2) ** 0.5 * error
-        return p.sardine_survey_bias * biomass * np.exp(sd * error)
+    def _survey_sardine(self, year: int, state: Mapping[str, Array]) -> dict[str, Array]:
+        """Survey the west, and then the rest of the total, so that a real survey of the west counts once."""
+        p, whole = self.p, self.sardine.south is None
+        name, biomass = (
+            ("sardine_survey", "sardine_biomass") if whole else ("sardine_west_survey", "sardine_west_biomass")
+        )
+        sd, shock = (
+            _patchy(p.sardine_survey_sd, p.sardine_survey_patchiness, state[biomass]),
+            self._shock("west survey", year),
+        )
+        simulated = p.sardine_survey_bias * state[biomass] * np.exp(sd * shock)
+        west = self.noise.seen(year, name, simulated, sd, shock)
+        if whole:
+            return {name: west}
+        error = own = self._shock("south survey", year)
+        apart = (1 - p.south_survey_correlation**2) ** 0.5
+        if p.south_survey_correlation:
+            shock = shock if west is simulated else shock + np.log(west / simulated) / sd
+            error = p.south_survey_correlation * shock + apart * own
+        sd = _patchy(p.south_survey_sd, p.sardine_survey_patchiness, state["sardine_south_biomass"])
+        south = p.sardine_survey_bias * state["sardine_south_biomass"] * np.exp(sd * error)
+        south = self.noise.seen(year, "sardine_survey", south, apart * sd, own, besides=west)
+        return {name: west, "sardine_south_survey": south, "sardine_survey": west + south}
+
+    def _shock(self, stream: str, year: int) -> Array:
+        return self.noise.normal(stream, self.years)[year - self.years.start]
 
 
 def _patchy(sd: float, patchiness: float, abundance: Array) -> Array:
