@@ -1,152 +1,148 @@
-"""What the report's lines are drawn through: each rule's response, and its performance when it is retuned."""
+"""What the lines of a report are drawn through: a rule's response, and its performance when it is retuned."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import copy
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from omp.analysis.trial import Trial, estimate, pooled
+from omp.core.family import Family
+from omp.core.panels import Panel, Projection, Response, TradeOff
+from omp.core.quantities import INDEX, PURE, Quantity, label
 from omp.core.records import Array
 from omp.errors import InputError
+from omp.models import Model
+from omp.models.base import Noise
 from omp.rules import binding, custom, procedures
-from omp.rules.hake.indices import INDICES, Index
-from omp.rules.hake.trend import REFERENCE_YEARS
 from omp.rules.history import Past
 from omp.rules.procedures import Procedure
+from omp.simulation.loop import paired
 
-_YEAR = 2020
-
-
-@dataclass(frozen=True)
-class Response:
-    """One limit as one observation varies. `known` gives all the rule's inputs for the values `x`."""
-
-    title: str
-    x_label: str
-    x: Array
-    limit: str
-    known: Callable[[Array], dict[str, Any]]
-
-    def of(self, candidate: Procedure) -> Array:
-        """The limit that a candidate sets in a year for which it is not fixed, or NaN if that is impossible."""
-        known, candidate = self.known(self.x), replace(candidate, fixed={})
-        known |= {} if "multiplier" in candidate.functions else {"multiplier": 1.0}
-        if not candidate.functions:
-            return np.broadcast_to(candidate.decide(known)[self.limit], self.x.shape)
-        # A rule that remembers has met the same observations every year. Its twin keeps them out of its own records.
-        twins = {limit: binding.twin(function) for limit, function in candidate.functions.items()}
-        candidate, past = replace(candidate, functions=twins), Past(before=known, checks=None)
-        known = {**_LOOKING_BACK, **known, "history": past, "cases": self.x}
-        for year in range(_YEAR - 20, _YEAR + 1):
-            decided = known | {"year": year}
-            with suppress(InputError), np.errstate(all="ignore"):
-                decided = candidate.decide(decided)
-            past.add(decided)
-        return np.broadcast_to(decided.get(self.limit, np.nan), self.x.shape)
+#: The multiples of an observation at which a rule is drawn. They include 1.
+FACTORS = np.arange(4, 251) / 100
+_STEADY_YEARS = 20
+_FANS = 4
 
 
-_USUAL = {
-    "sardine_biomass": 800.0,
-    "anchovy_biomass": 1500.0,
-    "previous_sardine_tac": 65.0,
-    "previous_anchovy_tac": 350.0,
-    "sardine_recruits": 10.0,
-    "anchovy_recruits": 100.0,
-    "survey_start": 0.5,
-    "anchovy_catch_age0": 5.0,
-    "anchovy_catch_age1": 1.0,
-    "juvenile_ratio_survey": 0.2,
-    "juvenile_ratio_commercial": 0.1,
-}
-_LOOKING_BACK = {"previous_multiplier": 1.0, "previous_west_share": 0.4, "previous_sardine_biomass_west": 400.0}
+def panels(trial: Trial) -> list[Panel]:
+    """The family's panels, and plain ones of each kind that it does not declare."""
+    family, model = trial.family, trial.models[0]
+    found: list[Panel] = list(family.panels or ())
+    kinds = set(map(type, found))
+    fishing = [paired(each, model)[0] for each in trial.fishing.values()]
+    if Response not in kinds:
+        assumed = "The other inputs are those of the first year, in one simulated future."
+        found += [replace(each, assumed=assumed) for each in about(_first_year(model, trial.seed), fishing)]
+    if Projection not in kinds:
+        names = trial.run(fishing[0], model).variables[:_FANS]
+        found += [Projection(name, with_unit(label(name), family.variable(name).unit)) for name in names]
+    if TradeOff not in kinds and len(trial.headline) > 1:
+        found.append(TradeOff(across=trial.headline[1], up=trial.headline[0]))
+    return found
 
 
-def _pelagic(name: str, **changes: float) -> Callable[[Array], dict[str, Any]]:
-    def known(x: Array) -> dict[str, Any]:
-        inputs = {"year": _YEAR, **_USUAL, **changes, name: x}
-        return inputs | {"sardine_biomass_west": inputs["sardine_biomass"] / 2}
-
-    return known
-
-
-def _hake(trend: Array, level: Array) -> dict[str, Any]:
-    """Indices that were 1 until the reference years ended, and have since followed a trend through a level."""
-    flat = np.ones(np.broadcast(trend, level).shape)
-
-    def index(name: str) -> Index:
-        years = range(_YEAR - 35, _YEAR - 1 if name.startswith("cpue") else _YEAR)
-        later = {year: level * np.exp(trend * (year - _YEAR + 3)) for year in years if year > REFERENCE_YEARS[-1]}
-        return Index(name, ((year, later.get(year, flat)) for year in years))
-
-    gear = dict.fromkeys(["old_gear_west", "old_gear_south"], frozenset[int]())
-    return {"year": _YEAR, "previous_tac": 130.0, "paradoxus_share": 0.8, **gear} | {n: index(n) for n in INDICES}
+def _first_year(model: Model, seed: int) -> dict[str, Any]:
+    """What a rule is told when it first sets a limit, in the first replicate."""
+    fishery = model.fishery(Noise(seed, 1))
+    year = fishery.advice_years.start
+    return fishery.opening() | fishery.survey(year) | {"year": year}
 
 
-_SURVEY = np.arange(5.0, 2501, 5)
-_NOVEMBER = "November survey (kt)"
-RESPONSES = {
-    "pelagic": [
-        Response(
-            "Sardine, if last year's TAC was 65 kt", _NOVEMBER, _SURVEY, "sardine_tac", _pelagic("sardine_biomass")
-        ),
-        Response(
-            "Sardine, if last year's TAC was 180 kt",
-            _NOVEMBER,
-            _SURVEY,
-            "sardine_tac",
-            _pelagic("sardine_biomass", previous_sardine_tac=180.0),
-        ),
-        Response("Anchovy, in January", _NOVEMBER, 1.6 * _SURVEY, "anchovy_tac_initial", _pelagic("anchovy_biomass")),
-        Response(
-            "Anchovy, final", "Recruit survey (billions)", _SURVEY / 6, "anchovy_tac", _pelagic("anchovy_recruits")
-        ),
-    ],
-    "hake": [
-        Response(
-            "Response to the trend",
-            "Trend in every index (% a year)",
-            np.linspace(-15, 15, 301),
-            "tac",
-            lambda x: _hake(x / 100, 1.0),
-        ),
-        Response(
-            "Response to the level, with no trend",
-            "CPUE, relative to 2006–2008",
-            np.linspace(0.3, 2.5, 221),
-            "tac",
-            lambda x: _hake(0.0, x),
-        ),
-    ],
-}
-ASSUMED = {
-    "pelagic": "Unless a panel varies them, the November surveys are {sardine_biomass:g} kt of sardine, half in the "
-    "west, and {anchovy_biomass:g} kt of anchovy. The recruit surveys are {sardine_recruits:g} and "
-    "{anchovy_recruits:g} billion, and the last anchovy TAC was {previous_anchovy_tac:g} kt.".format(**_USUAL),
-    "hake": f"The TAC for {_YEAR}, if the last was 130 kt and 80% of the catch was paradoxus. On the left, recent "
-    "CPUE is at its 2006–2008 level.",
-}
+def with_unit(text: str, unit: str) -> str:
+    """A label, followed by its unit if it has one."""
+    return text if unit in ("", INDEX.name, *PURE) else f"{text} ({unit})"
 
 
-def lever(candidate: Procedure, species: str) -> str | None:
-    """The control parameter that sets how hard a candidate fishes a species: the user's own, if there is one."""
+def about(known: Mapping[str, Any], candidates: Sequence[Procedure]) -> list[Response]:
+    """Vary each observation about its value in one case, and choose the first catch limit that answers to it.
+
+    If no limit answers to any, the first is shown against the first.
+    """
+    family = candidates[0].declared
+    responses, flat = [], []
+    for varied in _variations(known, family):
+        for limit in (each for each in family.limits if each.default is None):
+            shown = replace(varied, title=limit.meaning, limit=limit.name)
+            lines = [response(shown, each) for each in candidates]
+            lines = [line[np.isfinite(line)] for line in lines if np.isfinite(line).any()]
+            if any(np.ptp(line) > 1e-9 * line.max() for line in lines):
+                responses.append(shown)
+                break
+            if lines:
+                flat.append(shown)
+    return responses or flat[:1]
+
+
+def _variations(known: Mapping[str, Any], family: Family) -> list[Response]:
+    """A survey varies alone. Indices that are told as series by year vary together, in their latest values."""
+    surveys = family.observables if isinstance(family.observables, Mapping) else {}
+    series = {name: value for name, value in known.items() if isinstance(value, Mapping) and value}
+
+    def with_latest(factors: Array) -> dict[str, Any]:
+        changed = {name: copy.copy(values) for name, values in series.items()}
+        for values in changed.values():
+            values[max(values)] = values[max(values)] * factors  # type: ignore[index]
+        return {**known, **changed}
+
+    def alone(quantity: Quantity) -> Response:
+        seen = float(np.ravel(known[quantity.name])[0])
+        x_label = with_unit(quantity.meaning, quantity.unit.name)
+        return Response("", x_label, FACTORS * (seen or 1), "", lambda x: {**known, quantity.name: x}, seen=seen)
+
+    numbers = known.keys() - {*series, *family.carry}
+    found = [alone(each) for each in family.inputs if each.name in numbers and (each.name in surveys or not surveys)]
+    if series:
+        x_label = "Latest value of every index, over that observed"
+        found.append(Response("", x_label, FACTORS, "", with_latest, from_zero=False, seen=1.0))
+    return found
+
+
+def response(panel: Response, candidate: Procedure) -> Array:
+    """The limit that a candidate sets in a year for which it is not fixed, or NaN if that is impossible.
+
+    Unless the panel gives its history, a user's rule has met the same observations in each earlier year.
+    """
+    known = {name: value for name, value in panel.known(panel.x).items() if name not in candidate.functions}
+    # A twin keeps these observations out of the records of a function that remembers.
+    twins = {limit: binding.twin(function) for limit, function in candidate.functions.items()}
+    candidate = replace(candidate, fixed={}, functions=twins)
+    steady = bool(twins) and "history" not in known
+    past = replace(known.get("history", Past(before=known)), checks=None)
+    known = known | {"history": past, "cases": panel.x}
+
+    def decided(year: dict[str, int]) -> dict[str, Any]:
+        with suppress(InputError), np.errstate(all="ignore"):
+            return candidate.decide(known | year)
+        return known | year
+
+    if steady:
+        for year in range(known["year"] - _STEADY_YEARS, known["year"]):
+            past.add(decided({"year": year}))
+    return np.broadcast_to(decided({}).get(panel.limit, np.nan), panel.x.shape)
+
+
+def lever(candidate: Procedure, panel: TradeOff) -> str | None:
+    """The control parameter that sets how hard a candidate fishes: the user's own, if there is one."""
     for limit, function in candidate.functions.items():
-        if species == "hake" or limit.startswith(f"{species}_tac"):
+        if limit in panel.limits or not panel.limits:
             for name in custom.own_parameters(candidate.rule, function):
                 return name
-    name = "alpha" if species == "anchovy" else candidate.tune
+    name = panel.parameter or candidate.tune
     return name if isinstance(candidate.parameters.get(name), float) else None
 
 
-def retuned(candidate: Procedure, parameter: str) -> list[Procedure]:
-    """The candidate at five values of a parameter about its own, leaving out those that the rule refuses."""
-    value = candidate.parameters[parameter]
-    reach = {"target_paradoxus": 0.02, "a_paradoxus": 0.2 * value}.get(parameter, 0.5 * value)
-    versions = []
-    for step in np.linspace(-1, 1, 5):
-        change: dict[str, Any] = {parameter: float(value + step * reach)}
-        with suppress(InputError):
-            versions.append(procedures.procedure(candidate, **change))
-    return versions
+def retuned(trial: Trial, candidate: Procedure, parameter: str, reach: float, names: Collection[str]) -> pd.DataFrame:
+    """Some statistics at five values of a parameter about its own, leaving out those that the rule refuses."""
+    rows = []
+    for step in np.linspace(-reach, reach, 5):
+        change: dict[str, Any] = {parameter: float(candidate.parameters[parameter] + step)}
+        with suppress(InputError):  # a user's rule may also give an impossible limit far from its own setting
+            runs = trial.runs(procedures.procedure(candidate, **change))
+            rows.append({name: estimate(pooled(runs, name)).value for name in names})
+    return pd.DataFrame(rows, columns=list(names))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 from os import PathLike
 from string import ascii_uppercase
 from typing import Any
@@ -14,14 +15,16 @@ import pandas as pd
 
 from omp import models
 from omp.analysis.requirements import Requirement
+from omp.core.family import ANY, Family
 from omp.core.parallel import check_workers, run_all
 from omp.errors import InputError
 from omp.models import Model
 from omp.rules import procedures
 from omp.rules.procedures import Procedure
 from omp.simulation import statistics
-from omp.simulation.loop import check_options, simulate
+from omp.simulation.loop import check_options, paired, simulate
 from omp.simulation.runs import Measured, Run, span, without_value
+from omp.simulation.statistics import Statistic
 from omp.simulation.statistics.estimates import Estimate
 from omp.simulation.statistics.own import OwnStatistic
 
@@ -30,13 +33,8 @@ MAX_MODELS = 24
 #: With fewer replicates than this beyond a percentile, the error of a difference in it may be too small.
 FEWEST_IN_TAIL = 10
 
-#: Robustness tests for a sardine and anchovy document that has none: a factor, and the parameters that it multiplies.
-#: They are our assumptions, and are not refitted. Each starts with the procedure, since the past is known.
-STRESSES = {
-    "Stress: sardine recruitment 20% lower": (0.8, ["sardine_recruitment"]),
-    "Stress: anchovy recruitment 20% lower": (0.8, ["anchovy_recruitment"]),
-    "Stress: November surveys 20% higher": (1.2, ["sardine_survey_bias", "anchovy_survey_bias"]),
-}
+#: What several models are called when a user pools them.
+REFERENCE_SET = "Reference set"
 
 #: The first and last years that the statistics cover, or None for the model's own.
 Window = tuple[int, int] | None
@@ -59,6 +57,8 @@ class Trial:
     jobs: int
     windows: Sequence[Window] = (None,)
     requirements: Sequence[Requirement] = ()
+    #: Whether the models after the first are the family's stresses.
+    stressed: bool = False
 
     @classmethod
     def of(
@@ -76,35 +76,30 @@ class Trial:
         """Check the arguments of `omp.compare`, and try every pair on a few replicates so that a fault shows now."""
         check_options(replicates, seed)
         check_workers(jobs)
-        given = [procedures.procedure(each) for each in [*_listed(first), *more]]
-        if not 1 <= len(given) <= MAX_CANDIDATES:
-            raise InputError(
-                f"A comparison takes 1 to {MAX_CANDIDATES} procedures, not {len(given)}. For a grid, use sweep."
-            )
-        candidates = [
-            replace(each, label=label) for each, label in zip(given, _distinct(e.label for e in given), strict=True)
-        ]
-        groups = _groups(_listed(on) or _usual_models(candidates))
-        windows: list[Window] = [*dict.fromkeys(map(span, [years] if _is_pair(years) else _listed(years)))] or [None]
+        candidates = _candidates([*_listed(first), *more])
+        chosen, stresses = (_listed(on), []) if _listed(on) else _usual_models(candidates)
         asked = list(dict.fromkeys(statistics.listed(_listed(names))))
-        trial = cls(candidates, groups, asked, asked, replicates, seed, jobs, windows)
+        trial = cls(candidates, _groups(chosen + stresses), asked, asked, replicates, seed, jobs, _windows(years))
         requirements = [*dict.fromkeys(Requirement.of(each, trial.family, asked) for each in _listed(require))]
+        return replace(trial, requirements=requirements, stressed=bool(stresses))._tried()
 
+    def _tried(self) -> Trial:
+        """Refuse a statistic that applies to no run, and add the usual ones if none were asked for."""
         # A user's function may hold arrays of the run's size, so it waits for the run itself.
-        plain = [replace(each, functions={}) for each in candidates]
-        runs = [simulate(each, members[0], replicates=3, seed=seed) for members in groups.values() for each in plain]
-        views = [[_during(run, window) for run in runs] for window in windows]
-        required = [each.statistic for each in requirements]
-        for name in (each for each in asked + required if not isinstance(each, OwnStatistic)):
-            for found in ([_measure(run, name) for run in each] for each in views):
+        plain = [replace(each, functions={}) for each in self.candidates]
+        firsts = [members[0] for members in self.groups.values()]
+        runs = [simulate(each, model, replicates=3, seed=self.seed) for model in firsts for each in plain]
+        asked, required = self.statistics, [each.statistic for each in self.requirements]
+        for name, window in product(asked + required, self.windows):
+            if not isinstance(name, OwnStatistic):
+                found = [_measure(_during(run, window), name) for run in runs]
                 if all(isinstance(each, str) for each in found):
                     raise InputError(found[0])
-        headline = list(dict.fromkeys([*(asked or statistics.headline(views[0][0])), *required]))
-        usual = (
-            [] if asked else [name for each in views for run in each[: len(given)] for name in statistics.defaults(run)]
-        )
-        shown = list(dict.fromkeys([*headline, *usual]))
-        return replace(trial, statistics=shown, headline=headline, requirements=requirements)
+        views = [_during(run, window) for window in self.windows for run in runs]
+        headline = [*(asked or statistics.headline(views[0])), *required]
+        on_main = [run for run in views if run.model is firsts[0]]
+        usual = [] if asked else [name for run in on_main for name in statistics.defaults(run)]
+        return replace(self, statistics=list(dict.fromkeys(headline + usual)), headline=list(dict.fromkeys(headline)))
 
     @property
     def models(self) -> list[Model]:
@@ -117,9 +112,9 @@ class Trial:
         return next(iter(self.groups))
 
     @property
-    def family(self) -> str:
+    def family(self) -> Family:
         """The fishery."""
-        return self.models[0].family
+        return self.models[0].declared
 
     @property
     def letters(self) -> str:
@@ -130,7 +125,11 @@ class Trial:
     def fishing(self) -> dict[int, Procedure]:
         """The candidates by position, without the no-catch baseline, which would swamp the differences among them."""
         every = dict(enumerate(self.candidates))
-        return {position: each for position, each in every.items() if each.family != "any"} or every
+        return {position: each for position, each in every.items() if each.family != ANY} or every
+
+    def describe(self, name: str) -> Statistic:
+        """Describe one of the statistics. The trial's own copy of its name carries a user's definition."""
+        return statistics.describe(self.family, next((each for each in self.statistics if each == name), name))
 
     def run(self, candidate: Procedure, model: Model) -> Run:
         """Simulate a candidate."""
@@ -190,7 +189,7 @@ class Trial:
         return frame.astype({"passes": "boolean"} if self.requirements else {}), notes
 
     def _row(self, name: str, window: Window, own: Estimate, reference: Estimate | None) -> dict[str, Any]:
-        about = statistics.describe(self.family, name)
+        about = self.describe(name)
         difference = Estimate(math.nan) if reference is None else own - reference
         row: dict[str, Any] = {"statistic": str(name), "label": about.label, "unit": about.unit}
         row |= {"summary": about.summary, "value": own.value, "standard_error": own.standard_error}
@@ -203,7 +202,7 @@ class Trial:
         return row
 
     def _thin_tails(self) -> Iterator[str]:
-        summaries = {name: statistics.describe(self.family, name).summary for name in self.headline}
+        summaries = {name: self.describe(name).summary for name in self.headline}
         tails = {n: 50 - abs(float(s[1:].rstrip("+")) - 50) for n, s in summaries.items() if s.startswith("p")}
         thin = {name: tail for name, tail in tails.items() if 0 < tail * self.replicates < 100 * FEWEST_IN_TAIL}
         if thin and len(self.candidates) > 1:
@@ -234,7 +233,7 @@ def _during(run: Run, window: Window) -> Run:
 
 
 def _measure(run: Run, statistic: str) -> Measured | str:
-    """Or why it does not apply: one sardine stock has no west, and no fishing has no critical biomass."""
+    """Or why it does not apply, as when a model lacks its variable."""
     try:
         return run._measured(statistic)
     except Exception as error:
@@ -261,11 +260,23 @@ def _listed(value: Any) -> list[Any]:
     return [value] if isinstance(value, str | PathLike) or not isinstance(value, Iterable) else list(value)
 
 
-def _is_pair(years: Any) -> bool:
-    """Whether this is one window, as `run.estimate` takes it. A range would be read as a window for each year."""
+def _windows(years: Any) -> list[Window]:
+    """Read one window, as `run.estimate` takes it, or several. A range would be read as a window for each year."""
     if isinstance(years, range):
         raise InputError(f'years is {years!r}, but a window should read like "2019-2023" or (2019, 2023).')
-    return isinstance(years, tuple) and len(years) == 2 and all(isinstance(each, int | np.integer) for each in years)
+    if isinstance(years, tuple) and len(years) == 2 and all(isinstance(each, int | np.integer) for each in years):
+        return [span(years)]
+    return [*dict.fromkeys(map(span, _listed(years)))] or [None]
+
+
+def _candidates(given: list[Any]) -> list[Procedure]:
+    if not 1 <= len(given) <= MAX_CANDIDATES:
+        raise InputError(
+            f"A comparison takes 1 to {MAX_CANDIDATES} procedures, not {len(given)}. For a grid, use sweep."
+        )
+    found = [procedures.procedure(each) for each in given]
+    labels = _distinct(each.label for each in found)
+    return [replace(each, label=label) for each, label in zip(found, labels, strict=True)]
 
 
 def _distinct(labels: Iterable[str]) -> list[str]:
@@ -281,13 +292,18 @@ def _distinct(labels: Iterable[str]) -> list[str]:
 
 
 def _groups(given: list[Any]) -> dict[str, list[Model]]:
+    """Give each model, and each set of them, a label of its own."""
     if len(given) > MAX_MODELS:
         raise InputError(f"A comparison takes up to {MAX_MODELS} models, not {len(given)}.")
     groups = [models.several(each) for each in given]
-    if len({members[0].family for members in groups}) > 1:
-        raise InputError("The models of one comparison must be of one fishery: hake, or sardine and anchovy.")
-    names = ([members[0].ensemble] * (len(members) > 1) + [each.label for each in members] for members in groups)
-    labels, result = iter(_distinct(name for each in names for name in each)), {}
+    _check_alike(groups)
+    names = []
+    for members in groups:
+        if len(members) > 1:
+            ensembles = {each.ensemble or REFERENCE_SET for each in members}
+            names.append(ensembles.pop() if len(ensembles) == 1 else REFERENCE_SET)
+        names += [each.label for each in members]
+    labels, result = iter(_distinct(names)), {}
     for members in groups:
         whole = next(labels) if len(members) > 1 else ""
         labelled = [replace(each, label=next(labels)) for each in members]
@@ -295,14 +311,27 @@ def _groups(given: list[Any]) -> dict[str, list[Model]]:
     return result
 
 
-def _usual_models(candidates: list[Procedure]) -> list[Model]:
-    """The model of the first candidate that belongs to a fishery, then its document's others or else our stresses."""
-    main = models.model(next((each for each in candidates if each.family != "any"), candidates[0]).model)
+def _check_alike(groups: list[list[Model]]) -> None:
+    if not all(groups):
+        raise InputError("A reference set needs at least one model.")
+    families = dict.fromkeys(each.declared.label or each.family for members in groups for each in members)
+    if len(families) > 1:
+        raise InputError(f"The models of one comparison must be of one fishery: {', or '.join(families)}.")
+    for first, *others in groups:
+        for other in others:
+            if other.record.advice_years != first.record.advice_years:
+                raise InputError(f"{first.label} and {other.label} cover different years, so they cannot be pooled.")
+
+
+def _usual_models(candidates: list[Procedure]) -> tuple[list[Model], list[Model]]:
+    """The model of the first candidate that fishes, with its document's others, and its stresses if there are none."""
+    main = paired(next((each for each in candidates if each.family != ANY), candidates[0]), None)[1]
     shipped = (models.model(name) for name in models.names() if not name.endswith("-holdout"))
-    others = [each for each in shipped if each.document == main.document and each.key != main.key]
-    if not others and main.family == "pelagic":
-        start = main.record.advice_years.start
-        for label, (factor, names) in STRESSES.items():
-            later = {start: {name: factor * main.parameters[name] for name in names}}
-            others.append(models.model(main, label=label, later=later))
-    return [main, *others]
+    if others := [each for each in shipped if each.document == main.document and each.key != main.key]:
+        return [main, *others], []
+    stressed = []
+    for stress in main.declared.stresses:
+        changes = {name: stress.factor * main.parameters[name] for name in stress.parameters}
+        later = {main.record.advice_years.start: changes}
+        stressed.append(models.model(main, label=f"Stress: {stress.label}", later=later))
+    return [main], stressed

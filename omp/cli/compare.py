@@ -44,6 +44,9 @@ def compare(
             "variants.",
         ),
     ] = None,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="Pool the models, with equal weights, as one reference set.")
+    ] = False,
     statistics: Annotated[
         list[str] | None, typer.Option("--statistic", metavar="NAME", help="Show only these. Repeatable.")
     ] = None,
@@ -87,23 +90,24 @@ def compare(
     from omp.display.comparison.tables import side_by_side
 
     columns = [options.with_changes(each) for each in procedures]
-    inputs = [*(name for name, _ in columns), *(models or [])]
     suffix = output.suffix.lower() if output else ""
     report = format is Format.html if format else suffix not in (*options.SUFFIXES, ".txt")
     if report:
         if not format and suffix not in ("", ".html", ".htm"):
             raise InputError(f"The report is HTML, so {output} should end in .html. A browser can print it as a PDF.")
         output = output or Path("comparison.html")
-        options.check_target(output, *inputs)
+        options.check_target(output)
     else:
-        target = options.destination(options.Asked(options.Format(format.value) if format else None, output), *inputs)
-    paths.check(output, *inputs)
+        target = options.destination(options.Asked(options.Format(format.value) if format else None, output))
+    paths.check(output)
+    if pool and not models:
+        raise InputError("--pool needs the models to pool. Give --model for each.")
     if changes:
         name, own = columns[-1] if len(columns) == 1 else columns.pop()
         columns.append((name, own + changes))
     with options.noting() as notes:
         candidates = [_candidate(*column) for column in columns]
-        trial = Trial.of(candidates, (), models, statistics, **runs, years=years, require=require)
+        trial = Trial.of(candidates, (), [models] if pool else models, statistics, **runs, years=years, require=require)
         pairs = [(candidate, model) for model in trial.models for candidate in trial.candidates]
         variables = paths.columns(pairs, trial.replicates)
         with options.working("Comparing the candidates"):
@@ -112,8 +116,8 @@ def compare(
         if report:
             options.note(f"Wrote {output}")
         else:
-            target.send(*side_by_side(table) if target.for_reading else [table])
-            options.note(f"{runs['replicates']} replicates, seed {runs['seed']}.", options.RECONSTRUCTED)
+            target.send(*side_by_side(table, trial.requirements) if target.for_reading else [table])
+            options.note(f"{runs['replicates']} replicates, seed {runs['seed']}. {trial.family.caveat}".strip())
         paths.write([partial(trial.run, *pair) for pair in pairs], variables, labelled=True)
     options.note(*table.attrs["summary"])
     options.note(*dict.fromkeys(f"Warning: {each.warning}" for each in candidates if each.warning))

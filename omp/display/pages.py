@@ -57,10 +57,15 @@ def wrapped(text: str, inches: float, lines: int = 3) -> str:
 
 def panel(title: str, height: float = 2.7, width: float = PANEL_WIDTH) -> Axes:
     """Axes of which pyplot knows nothing, so that they open no window and stay out of the caller's notebook."""
-    figure = Figure(figsize=(width, height), layout="constrained")
+    return column(title, 1, height, width)[0]
+
+
+def column(title: str, rows: int, height: float, width: float = PANEL_WIDTH) -> list[Axes]:
+    """One panel of several axes, each of this height, that share the scale across."""
+    figure = Figure(figsize=(width, rows * height), layout="constrained")
     figure.set_label(title)
     figure.suptitle(wrapped(title, width), x=0.02, ha="left", size=10)
-    return figure.subplots()
+    return list(figure.subplots(rows, sharex=True, squeeze=False).flat)
 
 
 def picture(axes: Iterable[Axes], caption: str, alt: str) -> Picture:

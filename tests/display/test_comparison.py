@@ -3,7 +3,6 @@
 import json
 import math
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,7 +14,9 @@ from omp.analysis.trial import Trial
 from omp.cli import main
 from omp.core.resources import DATA
 from omp.display.comparison import tables
-from omp.display.comparison.report import Report
+from omp.display.comparison.report import Figures
+from omp.families.hake.report import PANELS as HAKE
+from omp.families.pelagic.report import PANELS as PELAGIC
 
 LABEL = "_R&D <b>$5 to $9^</b> {x} `y`"
 
@@ -111,38 +112,38 @@ def test_a_difference_has_as_many_decimals_as_its_error():
 
 def test_the_sardine_and_anchovy_rules_are_drawn_from_zero(monkeypatch):
     drawn = []
-    monkeypatch.setattr("omp.display.comparison.report._figure", lambda figure, *_: drawn.append(figure))
-    with plt.rc_context():
-        list(Report(Trial.of(["omp18"], (), "omp18", "sardine_risk", 10, 1, 1), pd.DataFrame()).rules())
-    assert [ax.get_ylim()[0] for ax in drawn[0].axes] == [0] * 4
-    plt.close(drawn[0])
+    monkeypatch.setattr("omp.display.pages.picture", lambda axes, *_: drawn.extend(axes))
+    Figures(Trial.of(["omp18"], (), "omp18", "sardine_risk", 10, 1, 1)).rules()
+    assert [ax.get_ylim()[0] for ax in drawn] == [0] * 4
 
 
 def test_the_rule_curves_pass_through_values_worked_by_hand():
     def at(response, name, x):
-        return np.interp(x, response.x, response.of(omp.procedure(name)))
+        return np.interp(x, response.x, curves.response(response, omp.procedure(name)))
 
-    sardine, *_ = curves.RESPONSES["pelagic"]
-    trend, _ = curves.RESPONSES["hake"]
+    sardine, *_ = PELAGIC
+    trend, *_ = HAKE
     assert at(sardine, "omp18", 800) == pytest.approx(0.124 * 800)
     assert at(trend, "hake-a1a", 4) == pytest.approx(104 * (1 + 1.25 * (0.04 - 0.0174)) + 26 * (1 + 1.25 * 0.04))
 
 
 def test_a_rule_that_passes_on_the_published_limit_has_the_published_curve():
-    sardine, *_ = curves.RESPONSES["pelagic"]
+    sardine, *_ = PELAGIC
     same = omp.procedure("omp18", sardine_tac=lambda base_limit: base_limit)
-    np.testing.assert_allclose(sardine.of(same), sardine.of(omp.procedure("omp18")))
+    np.testing.assert_allclose(curves.response(sardine, same), curves.response(sardine, omp.procedure("omp18")))
 
 
 def test_a_curve_has_a_gap_where_a_users_rule_gives_no_valid_limit():
-    sardine, *_ = curves.RESPONSES["pelagic"]
-    line = sardine.of(omp.procedure("omp18", sardine_tac=lambda sardine_biomass: 0.1 * (sardine_biomass - 20)))
+    sardine, *_ = PELAGIC
+    line = curves.response(
+        sardine, omp.procedure("omp18", sardine_tac=lambda sardine_biomass: 0.1 * (sardine_biomass - 20))
+    )
     assert np.isnan(line).tolist() == (sardine.x < 20).tolist()
 
 
 def test_a_users_own_parameter_is_the_one_retuned():
     mine = omp.procedure("omp18", sardine_tac=reserve)
-    assert (curves.lever(mine, "sardine"), curves.lever(mine, "anchovy")) == ("share", "alpha")
+    assert [curves.lever(mine, panel) for panel in PELAGIC[-2:]] == ["share", "alpha"]
 
 
 @pytest.fixture(scope="module")
@@ -169,7 +170,8 @@ def test_the_report_is_one_file_with_every_section_and_labels_as_text(report):
     page = BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser")
     headings = [heading.get_text() for heading in page.find_all("h2")]
     assert headings == ["The rules", "Performance", "Projections", "Trade-offs", "Robustness", "Record"]
-    assert [image["src"][:22] for image in page.select("[src]")] == ["data:image/png;base64,"] * 5
+    assert {image["src"][:22] for image in page.select("[src]")} == {"data:image/png;base64,"}
+    assert len(page.select("figure:has(img)")) == 5
     assert not page.select("script, link, b, [href]")
     assert page.select("ol li")[2].get_text() == LABEL
     assert [file.name for file in path.parent.iterdir()] == ["report.html"]
@@ -243,8 +245,8 @@ def test_the_report_opens_with_its_findings_and_draws_rules_that_look_back(tmp_p
     assert page.find("p").get_text() == " ".join(table.attrs["summary"])
     assert len(table.attrs["summary"]) == 3
     assert page.select("img[alt^='Box plots']")
-    sardine, *_ = curves.RESPONSES["pelagic"]
-    assert [np.interp(800, sardine.x, sardine.of(each)) for each in candidates] == pytest.approx([80, 80])
+    sardine, *_ = PELAGIC
+    assert [np.interp(800, sardine.x, curves.response(sardine, each)) for each in candidates] == pytest.approx([80, 80])
 
 
 def test_the_command_takes_changes_for_any_column_with_windows_and_requirements(capsys):
@@ -273,3 +275,44 @@ def test_the_command_writes_every_candidates_trajectories(tmp_path, layout, colu
     second = frame[frame[columns[1]] == "'=1+1"]  # a label stays text in a spreadsheet
     expected = omp.simulate("hake-b1a", replicates=20)["tac"].T.ravel()
     np.testing.assert_allclose(second["data" if layout == "long" else "tac"], expected)
+
+
+class Pond(omp.ModelParameters):
+    growth: float = 0.4
+
+    @property
+    def advice_years(self):
+        return range(2030, 2040)
+
+
+class Ponds(omp.Fishery):
+    def __init__(self, p, noise, later):
+        super().__init__(p, noise, later)
+        self.biomass = 50 * np.exp(0.2 * noise.normal("start")[0])
+
+    def survey(self, year):
+        return {"survey": self.biomass}
+
+    def finish_year(self, year, known):
+        catch = np.minimum(known["quota"], self.biomass / 2)
+        self.record(year, biomass=self.biomass, catch=catch)
+        self.biomass = self.biomass * (1 + self.p.growth * (1 - self.biomass / 100)) - catch
+
+
+def share_of_survey(survey, share=0.1):
+    return share * survey
+
+
+@pytest.mark.slow
+def test_a_family_that_declares_no_panels_has_a_whole_report(tmp_path):
+    inputs, limits = [omp.Quantity("survey", "Pond survey", "t")], [omp.Quantity("quota", "Quota", "t")]
+    family = omp.Family("pond", Pond, Ponds, inputs, limits)
+    rule = omp.procedure(family, quota=share_of_survey)
+    candidates = [rule, omp.procedure(rule, share=0.2), "no-catch"]
+    quick(candidates, output=tmp_path / "report.html")
+    page = BeautifulSoup((tmp_path / "report.html").read_text(encoding="utf-8"), "html.parser")
+    headings = [heading.get_text() for heading in page.find_all("h2")]
+    assert headings == ["The rules", "Performance", "Projections", "Trade-offs", "Robustness", "Record"]
+    assert "The parameters retuned are: share." in page.get_text()
+    (shown,) = curves.about({"year": 2030, "survey": 40.0}, [rule])
+    np.testing.assert_allclose(curves.response(shown, rule), 0.1 * shown.x)

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from omp.analysis.trial import Trial
-from omp.core.resources import write_atomic
+from omp.core.resources import guarding_inputs, write_atomic
 from omp.display.comparison.summary import summary
 from omp.errors import InputError
 from omp.models import ModelLike
@@ -20,11 +20,12 @@ from omp.simulation.runs import Years
 __all__ = ["compare"]
 
 
+@guarding_inputs()
 def compare(
     procedures: Iterable[ProcedureLike] | ProcedureLike,
     /,
     *more: ProcedureLike,
-    models: Iterable[ModelLike] | ModelLike | None = None,
+    models: Iterable[ModelLike | Iterable[ModelLike]] | ModelLike | None = None,
     output: str | PathLike[str] | None = "comparison.html",
     statistics: Iterable[str] | str | None = None,
     replicates: int = REPLICATES,
@@ -36,7 +37,8 @@ def compare(
     """Simulate candidates in the same futures, write a self-contained HTML report, and return its statistics.
 
     The first procedure is the reference. The first of ``models`` is the main one and the others test robustness; by
-    default they are the reference's own model and its variants. With ``output=None`` no report is made.
+    default they are the reference's own model and its variants. A list among them is a reference set, whose models are
+    pooled as an ensemble's are. With ``output=None`` no report is made.
 
     The result has a row for each model, procedure and statistic. ``difference`` is from the reference, and
     ``difference_se`` is its Monte Carlo standard error, which allows for the shared futures.
@@ -61,7 +63,7 @@ def conclude(trial: Trial, output: str | PathLike[str] | None) -> pd.DataFrame:
     performance = trial.performance()
     performance.attrs["summary"] = summary(trial, performance)
     if output is not None:
-        from omp.display.comparison.report import Report
+        from omp.display.comparison.report import page
 
-        write_atomic(Path(output), Report(trial, performance).page())
+        write_atomic(Path(output), page(trial, performance))
     return performance

@@ -1,339 +1,226 @@
-"""The comparison report: the sections that fill `report.html`."""
+"""The comparison report: the figures of `report.html`, and the page that holds them."""
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import cached_property
-from html import escape
-from pathlib import Path
-from string import Template
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import matplotlib as mpl
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
+from matplotlib.colors import to_rgba
 
 from omp.analysis import curves
-from omp.analysis.trial import STRESSES, Trial, Window, estimate, pooled, written
-from omp.core.version import __version__
-from omp.display import layout, markup, plots
+from omp.analysis.requirements import CLEAR
+from omp.analysis.trial import Trial, Window, estimate, pooled, written
+from omp.core.panels import Kobe, Projection, Response, TradeOff
+from omp.display import kobe, pages, plots
 from omp.display.comparison import tables
-from omp.errors import InputError
-from omp.models import Model
-from omp.simulation import statistics
-from omp.simulation.runs import Run
+from omp.display.layout import frame_grid
+from omp.display.pages import Picture
+from omp.simulation.loop import paired
 
-PAGE = Path(__file__).with_name("report.html")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
-_PROJECTED = {
-    "pelagic": {
-        "sardine_biomass": "Sardine biomass (kt)",
-        "sardine_catch": "Sardine catch (kt)",
-        "anchovy_biomass": "Anchovy biomass (kt)",
-        "anchovy_catch": "Anchovy catch (kt)",
-    },
-    "hake": {
-        "paradoxus_to_msy": "Paradoxus B/BMSY",
-        "capensis_to_msy": "Capensis B/BMSY",
-        "tac": "TAC (kt)",
-        "cpue_to_2003_2005": "CPUE / 2003–2005",
-    },
-}
-# Each panel's statistics across and up, and the species whose control parameter is moved.
-_TRADE_OFFS = {
-    "pelagic": [("sardine_risk", "sardine_catch", "sardine"), ("anchovy_risk", "anchovy_catch", "anchovy")],
-    "hake": [("paradoxus_low", "decade_catch", "hake"), ("tac_lowest", "decade_catch", "hake")],
-}
+    from omp.core.family import Family
+    from omp.core.records import Array
+    from omp.rules.procedures import Procedure
+
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "osD^vP<X>*ph"
-_FANS_IN_A_ROW = 4
+_MOST_PANELS = 10
+_BARS = "Bars reach two standard errors each way."
 
 
-def _paragraph(text: str, style: str = "") -> str:
-    return f'<p class="{style}">{escape(text)}</p>'
+def page(trial: Trial, performance: pd.DataFrame) -> str:
+    """Write the whole report. It holds its own figures and styles."""
+    differing, settings = tables.definitions(trial)
+    return pages.render(
+        "comparison/report.html",
+        title=" against ".join(candidate.label for candidate in trial.candidates),
+        trial=trial,
+        performance=performance,
+        figures=Figures(trial),
+        tables=tables,
+        written=written,
+        differing=frame_grid(differing, index=True),
+        settings=frame_grid(settings, index=True),
+        parameters=frame_grid(tables.parameters(trial.models), index=True),
+    )
 
 
-def _table(grid: layout.Grid, caption: str = "", fold: str = "") -> str:
-    html = _paragraph(caption) * bool(caption) + markup.grid(grid)
-    return f'<div class="omp-table">{markup.folded(fold, html) if fold else html}</div>'
+class Figures:
+    """A trial's candidates on its main model, with a method that draws each figure."""
 
+    def __init__(self, trial: Trial) -> None:
+        self.trial, self.names = trial, tables.names(trial)
+        panels = curves.panels(trial)
+        self.responses = [each for each in panels if isinstance(each, Response)]
+        self.fans = [each for each in panels if isinstance(each, Projection)]
+        self.stocks = [each for each in panels if isinstance(each, Kobe)]
+        self.trade_off_panels = [each for each in panels if isinstance(each, TradeOff)]
+        #: The candidates that fish, with any parameters that follow from the main model.
+        self.fishing = {position: paired(each, trial.models[0])[0] for position, each in trial.fishing.items()}
+        self._kept = [self._keep(candidate) for candidate in trial.candidates]
 
-def _panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
-    """A figure of which pyplot knows nothing, so that it opens no window and stays out of the caller's notebook."""
-    figure = Figure(figsize=(plots.WIDTH, height), layout="constrained")
-    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+    def _keep(self, candidate: Procedure) -> dict[Any, Any]:
+        """What the figures take from a candidate's runs, so that the runs can be let go."""
+        trial, runs = self.trial, self.trial.runs(candidate)
+        names = [each.variable for each in self.fans]
+        names += [name for each in self.stocks for name in (each.biomass, each.harvest)]
+        kept: dict[Any, Any] = {"years": runs[0].years[runs[0].window]}
+        kept |= {name: np.hstack([run.over(name) for run in runs]) for name in names}
+        kept |= {(name, window): pooled(runs, name, window) for window in trial.windows for name in trial.headline}
+        return kept | {(name, None): pooled(runs, name) for name in self._traded}
 
+    @property
+    def _traded(self) -> set[str]:
+        return {name for each in self.trade_off_panels for name in (each.across, each.up)}
 
-def _figure(figure: Figure, caption: str, alt: str) -> str:
-    return f'<div class="omp-figure">{markup.image(plots.encode(figure), alt)}{_paragraph(caption)}</div>'
-
-
-def _wrapped(text: str, width: int, lines: int = 3) -> str:
-    return textwrap.fill(text, width, max_lines=lines, placeholder=" …")
-
-
-def _in(window: Window) -> str:
-    return f" Years: {written(window).replace('-', '–')}." if window else ""
-
-
-class Report:
-    """A trial's results, with a method that writes each section."""
-
-    def __init__(self, trial: Trial, performance: pd.DataFrame) -> None:
-        self.trial, self.performance = trial, performance
-        members = len(trial.groups[trial.main])
-        self._on = f"Operating model: {trial.main}{f', with its {members} members pooled' * (members > 1)}."
-        self.names = tables.names(trial)
-        self.colours = [
-            plots.GREY if each.family == "any" else colour
-            for each, colour in zip(trial.candidates, plots.PALETTE, strict=False)
-        ]
-
-    def page(self) -> str:
-        """Write the whole report. It holds its own figures and styles."""
-        sections = (
-            "candidates",
-            "rules",
-            "main_table",
-            "distributions",
-            "projections",
-            "trade_offs",
-            "robustness",
-            "record",
-        )
-        with mpl.rc_context({**plots.STYLE, "text.parse_math": False}):  # a label with dollar signs stays text
-            parts = {name: "\n".join(getattr(self, name)()) for name in sections}
-        return Template(PAGE.read_text(encoding="utf-8")).substitute(
-            parts,
-            title=escape(" against ".join(candidate.label for candidate in self.trial.candidates)),
-            tables=markup.STYLESHEET.read_text(encoding="utf-8"),
-            summary=" ".join(f"<span>{escape(each)}</span>" for each in self.performance.attrs["summary"]),
-        )
-
-    @cached_property
-    def _drawn(self) -> list[dict[Any, Any]]:
-        """For each candidate, what the figures take from its runs on the main model, so that the runs can be let go."""
-        trial, found = self.trial, []
-        for candidate in trial.candidates:
-            runs = trial.runs(candidate)
-            own: dict[Any, Any] = {"years": runs[0].years[runs[0].window]}
-            own |= {name: np.hstack([run.over(name) for run in runs]) for name in _PROJECTED[trial.family]}
-            own |= {(name, each): pooled(runs, name, each) for each in trial.windows for name in trial.headline}
-            own |= {(name, None): pooled(runs, name) for *pair, _ in _TRADE_OFFS[trial.family] for name in pair}
-            found.append(own)
-        return found
-
-    def _heading(self, statistic: str) -> str:
-        return tables.heading(self.trial.family, statistic)
+    def _colour(self, position: int) -> str:
+        return plots.PALETTE[position] if position in self.fishing else plots.GREY
 
     def _line(self, position: int) -> dict[str, Any]:
-        return {"color": self.colours[position], "linestyle": _DASHES[position % len(_DASHES)]}
+        return {"color": self._colour(position), "linestyle": _DASHES[position % len(_DASHES)]}
 
     def _point(self, position: int) -> dict[str, Any]:
-        label = _wrapped(self.names[position], 48, 2)
-        return {"color": self.colours[position], "marker": _MARKERS[position], "linestyle": "none", "label": label}
+        style = {"color": self._colour(position), "marker": _MARKERS[position], "linestyle": "none", "elinewidth": 0.8}
+        return style | {"label": self.trial.letters[position]}
 
-    def candidates(self) -> Iterator[str]:
-        """Say what was compared, in what the candidates differ, and which meet the requirements."""
-        trial = self.trial
-        each = "each member of the ensemble" if len(trial.groups[trial.main]) > 1 else "the operating model"
-        yield _paragraph(
-            f"Each candidate managed the same {trial.replicates} simulated futures of {each} “{trial.main}”. "
-            "Candidate A is the reference."
-        )
-        yield f'<ol type="A">{"".join(f"<li>{escape(each.label)}</li>" for each in trial.candidates)}</ol>'
-        for letter, candidate in zip(trial.letters, trial.candidates, strict=True):
-            if candidate.warning:
-                yield _paragraph(f"Candidate {letter}: {candidate.warning}", "warning")
-        yield from (_paragraph(note, "warning") for note in self.performance.attrs["notes"])
-        if trial.requirements:
-            yield _table(tables.verdicts(trial, self.performance), "The requirements.")
-        differing, _ = tables.definitions(trial)
-        if len(differing):
-            fold = f"The {len(differing)} settings in which they differ" if len(differing) > 12 else ""
-            caption = "" if fold else "The settings in which they differ."
-            yield _table(layout.frame_grid(differing, index=True), caption, fold)
-
-    def rules(self) -> Iterator[str]:
+    def rules(self) -> Picture:
         """Draw each rule's response to the observations."""
-        family, fishing = self.trial.family, self.trial.fishing
-        responses = curves.RESPONSES[family]
-        figure, axes = _panels(len(responses) // 2, 2, 1 + len(responses))
-        for ax, response in zip(axes.flat, responses, strict=True):
-            for position, candidate in fishing.items():
-                label = self._point(position)["label"]
-                ax.plot(response.x, response.of(candidate), label=label, **self._line(position))
-            ax.set(title=response.title, xlabel=response.x_label, ylabel="TAC (kt)")
-            if family == "pelagic":  # a hake TAC moves by a few per cent, which a scale from 0 would hide
-                ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
-        plots.legend(figure, 2)
-        caption = curves.ASSUMED[family]
-        if any(each.functions for each in fishing.values()):
-            caption += " A rule that looks back has met the same values every year. A gap is where it sets no limit."
-        yield _figure(figure, caption, "The TAC that each candidate sets, against the observations.")
-
-    def _rows(self, model: str, window: Window, names: list[str]) -> Iterator[tuple[str, str, pd.DataFrame]]:
-        records = tables.select(self.performance[self.performance["model"] == model], window)
-        for name in names:
-            if (chosen := records[records["statistic"] == name])["value"].notna().any():
-                yield self._heading(name), name, chosen
-
-    def main_table(self) -> Iterator[str]:
-        """Tabulate every statistic on the main model, the headline ones first."""
-        trial = self.trial
-        if "same_sign" in self.performance:
-            yield _paragraph(
-                "An ensemble is a set of fits that the documents cannot tell apart. In brackets is the number of its "
-                "members in which a difference has the sign shown."
+        axes = []
+        for response in self.responses:
+            ax = response_panel(response, self.trial.family)
+            for position, candidate in self.fishing.items():
+                limits = curves.response(response, candidate)
+                ax.plot(response.x, limits, label=self.trial.letters[position], **self._line(position))
+            axes.append(ax)
+        caption = list(dict.fromkeys(each.assumed for each in self.responses))
+        if any(each.functions for each in self.fishing.values()):
+            caption.append(
+                "A rule that looks back has met the same values every year. A gap is where it sets no limit."
             )
-        for window in trial.windows:
-            yield _table(tables.shaded(trial, self._rows(trial.main, window, trial.headline)), self._on + _in(window))
-            if others := list(self._rows(trial.main, window, trial.statistics[len(trial.headline) :])):
-                yield _table(tables.shaded(trial, others), fold=f"{len(others)} more statistics")
+        return pages.picture(axes, " ".join(caption), "The limit that each candidate sets, against the observations.")
 
-    def distributions(self) -> Iterator[str]:
+    def distributions(self, window: Window) -> Picture:
         """Draw box plots of the values behind the headline statistics. A chance has none worth drawing."""
-        trial = self.trial
-        about = {name: statistics.describe(trial.family, name) for name in trial.headline}
-        shown = ([name for name in about if not about[name].probability] or trial.headline)[:9]
-        rows, columns = -(-len(shown) // 3), min(len(shown), 3)
-        for window in trial.windows:
-            figure, axes = _panels(rows, columns, rows * (0.9 + 0.3 * len(trial.candidates)) + 0.5, sharey=True)
-            for ax, name in zip(axes.flat, shown, strict=False):
-                for position, drawn in enumerate(self._drawn):
-                    if not isinstance(found := drawn[name, window], str):
-                        _box(ax, position, found.samples, self.colours[position], self._point(position)["label"])
-                unit = f" ({about[name].unit})" if about[name].unit else ""
-                ax.set_title(_wrapped(about[name].label + unit, 90 // columns), size=8.5)
-                ax.set(
-                    yticks=range(len(trial.letters)), yticklabels=trial.letters, ylim=(len(trial.letters) - 0.5, -0.5)
-                )
-                ax.locator_params(axis="x", nbins=4)
-                ax.yaxis.grid(False)
-            for ax in axes.flat[len(shown) :]:
-                ax.set_axis_off()
-            plots.legend(figure, 2)
-            caption = (
-                "Box plots of the values behind the statistics: one for each replicate, or for each of its years. "
-                "A box holds the middle half, with a line at the median, and the whiskers hold 90%. "
-                f"{self._on}{_in(window)}"
-            )
-            yield _figure(figure, caption, "Box plots of the main statistics, for each candidate.")
-
-    def projections(self) -> Iterator[str]:
-        """Draw a column of fans for each candidate. A variable has the same scale throughout."""
-        drawn, variables = self._drawn, _PROJECTED[self.trial.family]
-        tops = {name: max(np.nanpercentile(each[name], 95, axis=1).max() for each in drawn) for name in variables}
-        for block in np.array_split(np.arange(len(drawn)), -(-len(drawn) // _FANS_IN_A_ROW)):
-            figure, axes = _panels(len(variables), len(block), 7.6, sharex=True, sharey="row")
-            for column, position in zip(axes.T, block, strict=True):
-                own, colour = drawn[position], self.colours[position]
-                column[0].set_title(_wrapped(self.names[position], 76 // len(block)), size=9)
-                column[-1].set_xlabel("Year")
-                for ax, (name, label) in zip(column, variables.items(), strict=True):
-                    plots.fan(ax, own["years"], own[name], colour=colour, intervals=(90, 50), paths=3)
-                    ax.set(ylim=(0, 1.15 * tops[name] or 1), ylabel=label if position == block[0] else "")
-            yield _figure(figure, self._on, f"Projections for each candidate of: {'; '.join(variables.values())}.")
-
-    def _retuned(self, position: int, parameter: str) -> Iterator[list[Run]]:
-        for version in curves.retuned(self.trial.candidates[position], parameter):
-            with suppress(InputError):  # a user's rule may give an impossible limit far from its own setting
-                yield self.trial.runs(version)
-
-    def trade_offs(self) -> Iterator[str]:
-        """Draw catch against risk: a point for each candidate, on the line that retuning it would follow."""
-        figure, axes = _panels(1, 2, 3.8)
-        panels, moved = _TRADE_OFFS[self.trial.family], []
-        names = {name for *pair, _ in panels for name in pair}
-        for position, candidate in self.trial.fishing.items():
-            lines: dict[str, list[dict[str, float]]] = {}
-            for ax, (across, up, species) in zip(axes.flat, panels, strict=True):
-                x, y = (estimate(self._drawn[position][name, None]) for name in (across, up))
-                errors = {"xerr": tables.CLEAR * x.standard_error, "yerr": tables.CLEAR * y.standard_error}
-                ax.errorbar(x.value, y.value, elinewidth=0.8, markersize=6, **errors, **self._point(position))
-                ax.set(xlabel=_wrapped(self._heading(across), 44), ylabel=_wrapped(self._heading(up), 40))
-                if parameter := curves.lever(candidate, species):
-                    points = lines[parameter] = lines.get(parameter) or [
-                        {name: estimate(pooled(runs, name)).value for name in names}
-                        for runs in self._retuned(position, parameter)
-                    ]
-                    ax.plot([p[across] for p in points], [p[up] for p in points], linewidth=1.2, **self._line(position))
-                    moved.append(parameter)
-        plots.legend(figure, 2)
-        caption = "Bars reach two standard errors each way."
-        caption += f" The parameters retuned are: {', '.join(dict.fromkeys(moved))}." if moved else ""
-        caption += " These statistics cover their usual years." if self.trial.windows[0] else ""
-        alt = "Average catch against measures of risk, for each candidate and its retuned versions."
-        yield _figure(figure, caption, alt)
-
-    def robustness(self) -> Iterator[str]:
-        """Draw and tabulate the headline statistics on every model."""
-        trial, labels = self.trial, list(self.trial.groups)
-        if len(trial.models) == 1:
-            yield _paragraph("Only one model was run, so robustness is untested. Name several with --model.")
-            return
-        if STRESSES.keys() & set(labels):
-            yield _paragraph("The stresses are omp's own assumptions, and not the documents' own robustness tests.")
-        every = list(dict.fromkeys(self.performance["model"]))
-        yield from (self._by_model(labels if len(labels) > 1 else every, window) for window in trial.windows)
-        yield _paragraph("In these tables, each difference is from candidate A on the same model.")
-        for window in trial.windows:
-            for name in trial.headline:
-                found = [(label, name, records) for label in every for *_, records in self._rows(label, window, [name])]
-                yield _table(
-                    tables.shaded(trial, found), fold=self._heading(name) + f", {written(window)}" * bool(window)
-                )
-
-    def _by_model(self, labels: list[str], window: Window) -> str:
-        trial = self.trial
-        records = tables.select(self.performance[self.performance["model"].isin(labels)], window)
-        shown, count = trial.headline[:9], len(trial.candidates)
-        rows, columns = -(-len(shown) // 3), min(len(shown), 3)
-        figure, axes = _panels(rows, columns, rows * (0.9 + len(labels) * max(0.3, 0.1 * count)) + 0.5, sharey=True)
-        for ax, name in zip(axes.flat, shown, strict=False):
-            chosen = records[records["statistic"] == name]
-            for position, candidate in trial.fishing.items():
-                own = chosen[chosen["procedure"] == candidate.label]
-                y = own["model"].map(labels.index) + 0.6 * ((position + 0.5) / count - 0.5)
-                errors = tables.CLEAR * own["standard_error"]
-                ax.errorbar(own["value"], y, xerr=errors, elinewidth=0.8, markersize=4, **self._point(position))
-            ax.set_title(_wrapped(self._heading(name), 66 // columns), size=8.5)
-            ax.set_yticks(range(len(labels)), [_wrapped(label, 26, 2) for label in labels])
-            ax.set_yticks(np.arange(len(labels) - 1) + 0.5, minor=True)
-            ax.set_ylim(len(labels) - 0.5, -0.5)
-            ax.locator_params(axis="x", nbins=3)
-            ax.tick_params(axis="y", which="both", length=0)
+        trial, axes = self.trial, []
+        shown = [name for name in trial.headline if not trial.describe(name).probability] or trial.headline
+        for name in shown[:_MOST_PANELS]:
+            about, count = trial.describe(name), len(trial.letters)
+            ax = pages.panel(f"{about.label} ({about.unit})" if about.unit else about.label, 0.9 + 0.28 * count)
+            for position, kept in enumerate(self._kept):
+                if not isinstance(found := kept[name, window], str):
+                    _box(ax, position, found.samples, self._colour(position))
+            ax.set(yticks=range(count), yticklabels=trial.letters, ylim=(count - 0.5, -0.5))
             ax.yaxis.grid(False)
-            ax.yaxis.grid(True, which="minor")
-        for ax in axes.flat[len(shown) :]:
-            ax.set_axis_off()
-        plots.legend(figure, 2)
-        caption = f"Bars reach two standard errors each way.{_in(window)}"
-        return _figure(figure, caption, "The headline statistics on each operating model.")
+            axes.append(ax)
+        caption = (
+            "Box plots of the values behind the statistics: one for each replicate, or for each of its years. "
+            "A box holds the middle half, with a line at the median, and the whiskers hold 90%."
+        )
+        return pages.picture(axes, caption, "Box plots of the main statistics, for each candidate.")
 
-    def record(self) -> Iterator[str]:
-        """List what is needed to repeat the comparison."""
-        trial = self.trial
-        yield _paragraph(f"Made by omp {__version__}, with {trial.replicates} replicates and seed {trial.seed}.")
-        every = tables.definitions(trial)[1]
-        yield _table(layout.frame_grid(every, index=True), fold="Every setting of every candidate")
-        frame = pd.DataFrame([_settings(each) for each in trial.models], index=[each.label for each in trial.models]).T
-        yield _table(layout.frame_grid(frame, index=True), fold="Every parameter of every model")
+    def projections(self) -> Iterator[Picture]:
+        """Draw a column of fans for each candidate, and then each stock's Kobe plots."""
+        if self.fans:
+            yield self._fans()
+        for stock in self.stocks:
+            yield self._kobe(stock)
+
+    def _fans(self) -> Picture:
+        """A variable has the same scale for every candidate."""
+        tops = [
+            max(np.nanmax(np.nanpercentile(kept[fan.variable], 95, axis=1)) for kept in self._kept) for fan in self.fans
+        ]
+        width = pages.PANEL_WIDTH / 2 if len(self.names) > 2 else pages.PANEL_WIDTH
+        columns = []
+        for position, kept in enumerate(self._kept):
+            column = pages.column(self.names[position], len(self.fans), 1.7, width)
+            for ax, fan, top in zip(column, self.fans, tops, strict=True):
+                plots.fan(ax, kept["years"], kept[fan.variable], None, self._colour(position), (90, 50), paths=3)
+                ax.set(ylim=(0, 1.15 * top or 1), ylabel=pages.wrapped(fan.label, 1.9))
+            columns.append(column[0])
+        return pages.picture(columns, "", f"Projections of: {'; '.join(fan.label for fan in self.fans)}.")
+
+    def _kobe(self, stock: Kobe) -> Picture:
+        right, top = (max(kobe.reach(kept[name]) for kept in self._kept) for name in (stock.biomass, stock.harvest))
+        axes = [pages.panel(name, 3.0) for name in self.names]
+        for ax, kept in zip(axes, self._kept, strict=True):
+            kobe.draw(ax, kept[stock.biomass], kept[stock.harvest], (right, top))
+        first, last = self._kept[0]["years"][[0, -1]]
+        title = f"Kobe plot of {stock.title}, {first}–{last}."
+        return pages.picture(axes, f"{title} {kobe.KEY}", title)
+
+    def trade_offs(self) -> Picture:
+        """Draw catch against risk: a point for each candidate, on the line that retuning it would follow."""
+        trial, axes = self.trial, []
+        lines: dict[tuple[int, str], pd.DataFrame] = {}
+        for panel in self.trade_off_panels:
+            ax = pages.panel(tables.heading(trial, panel.up), 3.4)
+            ax.set_xlabel(pages.wrapped(tables.heading(trial, panel.across), pages.PANEL_WIDTH))
+            for position, candidate in self.fishing.items():
+                x, y = (estimate(self._kept[position][name, None]) for name in (panel.across, panel.up))
+                errors = CLEAR * y.standard_error, CLEAR * x.standard_error
+                ax.errorbar(x.value, y.value, *errors, markersize=6, **self._point(position))
+                if parameter := curves.lever(candidate, panel):
+                    if (position, parameter) not in lines:
+                        reach = panel.reach(parameter, candidate.parameters[parameter])
+                        lines[position, parameter] = curves.retuned(trial, candidate, parameter, reach, self._traded)
+                    line = lines[position, parameter]
+                    ax.plot(line[panel.across], line[panel.up], linewidth=1.2, **self._line(position))
+            axes.append(ax)
+        caption = [_BARS]
+        if lines:
+            caption.append(f"The parameters retuned are: {', '.join(dict.fromkeys(name for _, name in lines))}.")
+        if trial.windows[0]:
+            caption.append("These statistics cover their usual years.")
+        return pages.picture(axes, " ".join(caption), "Trade-offs, for each candidate and its retuned versions.")
+
+    def robustness(self, performance: pd.DataFrame, window: Window) -> Picture:
+        """Draw the headline statistics on every model, or on every member of a lone ensemble."""
+        trial, axes = self.trial, []
+        labels = list(trial.groups if len(trial.groups) > 1 else performance["model"].unique())
+        records = tables.select(performance[performance["model"].isin(labels)], window)
+        count = len(trial.candidates)
+        for name in trial.headline[:_MOST_PANELS]:
+            ax = pages.panel(tables.heading(trial, name), 1.3 + len(labels) * max(0.35, 0.1 * count))
+            for position, candidate in self.fishing.items():
+                own = records[(records["statistic"] == name) & (records["procedure"] == candidate.label)]
+                y = own["model"].map(labels.index) + 0.6 * ((position + 0.5) / count - 0.5)
+                ax.errorbar(own["value"], y, xerr=CLEAR * own["standard_error"], markersize=4, **self._point(position))
+            _name_rows(ax, labels)
+            axes.append(ax)
+        caption = f"{_BARS} Years: {written(window)}." if window else _BARS
+        return pages.picture(axes, caption, "The headline statistics on each operating model.")
 
 
-def _settings(model: Model) -> dict[str, str]:
-    later = {f"{name} from {year}": value for year, values in model.later.items() for name, value in values.items()}
-    return {name: layout.show(value, "g") for name, value in (model.parameters | later).items()}
+def response_panel(response: Response, family: Family) -> Axes:
+    """The axes on which a rule's response is drawn."""
+    ax, limit = pages.panel(response.title, 3.0), family.quantity(response.limit)
+    ax.set_xlabel(pages.wrapped(response.x_label, pages.PANEL_WIDTH))
+    ax.set_ylabel(curves.with_unit("Limit", limit.unit.name if limit else ""))
+    if response.from_zero:
+        ax.axhline(0, linewidth=0).sticky_edges.y.append(0)
+    return ax
 
 
-def _box(ax: Any, position: int, samples: Any, colour: str, label: str) -> None:
+def _name_rows(ax: Axes, labels: list[str]) -> None:
+    """Label the rows from the top down, with a line between each and the next."""
+    ax.set_yticks(range(len(labels)), [pages.wrapped(label, 1.9, 2) for label in labels])
+    ax.set_yticks(np.arange(len(labels) - 1) + 0.5, minor=True)
+    ax.set_ylim(len(labels) - 0.5, -0.5)
+    ax.locator_params(axis="x", nbins=3)
+    ax.tick_params(axis="y", which="both", length=0)
+    ax.yaxis.grid(False)
+    ax.yaxis.grid(True, which="minor")
+
+
+def _box(ax: Axes, position: int, samples: Array, colour: str) -> None:
     if (values := samples[np.isfinite(samples)]).size:
         low, first, median, third, high = np.percentile(values, [5, 25, 50, 75, 95])
         ax.hlines([position] * 2, [low, third], [first, high], color=colour, linewidth=1.2)
-        fill = mpl.colors.to_rgba(colour, 0.3)
-        ax.barh(position, third - first, 0.6, first, facecolor=fill, edgecolor=colour, label=label)
+        ax.barh(position, third - first, 0.6, first, facecolor=to_rgba(colour, 0.3), edgecolor=colour)
         ax.vlines(median, position - 0.3, position + 0.3, color=colour, linewidth=2)
         ax.use_sticky_edges = False

@@ -2,122 +2,182 @@
 
 from __future__ import annotations
 
+import math
+import re
 from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
+from omp.analysis.requirements import FAILS, TOO_CLOSE, Requirement
 from omp.analysis.trial import Trial, written
+from omp.core.quantities import PURE
 from omp.display.comparison import tables
 from omp.display.layout import number
-from omp.simulation import statistics, variables
+from omp.simulation.loop import MAX_REPLICATES
 
 #: With more rivals than this, their differences are counted and not named.
 _FEW = 3
+
+#: A row of the statistics that a trial found.
+Row = dict[Any, Any]
 
 
 def summary(trial: Trial, performance: pd.DataFrame) -> list[str]:
     """Say who meets the requirements, how each candidate differs from the first, and whether that holds elsewhere."""
     sentences = [_requirements(trial, performance)] if trial.requirements else []
-    if len(trial.candidates) == 1:
-        return [*sentences, f"Only {trial.candidates[0].label} was run.", "Name a second procedure to see differences."]
+    reference, *rivals = (each.label for each in trial.candidates)
+    if not rivals:
+        return [*sentences, f"Only {_named(reference)} was run.", "Name a second procedure to see differences."]
     rows = tables.select(performance, trial.windows[0])
-    rows = rows[rows["statistic"].isin(trial.headline)]
-    main = rows[rows["model"] == trial.main].dropna(subset="difference")
+    differences: list[Row] = []
+    for name in trial.headline:
+        records = rows[(rows["model"] == trial.main) & (rows["statistic"] == name)].to_dict("records")
+        differences += [row for row, clear in zip(records, tables.clear(records), strict=True) if clear]
     clauses, named = [], []
-    for candidate in trial.candidates[1:]:
-        own = main[main["procedure"] == candidate.label].to_dict("records")
-        clear = [row for row in own if abs(row["difference"]) > max(tables.CLEAR * row["difference_se"], 1e-9)]
-        merits = [_merit(trial, row) for row in clear]
-        if len(trial.candidates) - 1 > _FEW:
-            counts = _and(f"{merit or 'different'} in {count}" for merit, count in Counter(merits).items())
-            changes = [f"is {counts} of the main statistics"] * bool(clear)
+    for rival in rivals:
+        own = [row for row in differences if row["procedure"] == rival]
+        if not own:
+            changes = ["differs by no more than chance or rounding"]
+        elif len(rivals) > _FEW:
+            merits = Counter(_merit(trial, row) or "different" for row in own)
+            changes = [f"is {_and(f'{merit} in {count}' for merit, count in merits.items())} of the main statistics"]
         else:
-            # Taking gains and losses in turn keeps a gain from being named without its price.
-            turns = sorted(range(len(clear)), key=lambda n: (not merits[n], merits[:n].count(merits[n])))
-            chosen = [clear[n] for n in sorted(turns[: 3 if len(trial.candidates) == 2 else 2])]
+            chosen = _in_turn(trial, own, 3 if len(rivals) == 1 else 2)
             named += chosen
             changes = [_change(trial, row) for row in chosen]
-            if rest := len(clear) - len(chosen):
+            if rest := len(own) - len(chosen):
                 changes.append(f"differs in {rest} more of the main statistics")
-        clauses.append(f"{candidate.label} {_and(changes) or 'differs by no more than chance'}")
+        clauses.append(f"{_named(rival)} {_and(changes)}")
     years = f" in {written(trial.windows[0])}" if trial.windows[0] else ""
-    sentences.append(f"Against {trial.candidates[0].label}, on {trial.main}{years}, {'; '.join(clauses)}.")
+    sentences.append(f"Against {_named(reference)}, on {_named(trial.main)}{years}, {'; '.join(clauses)}.")
     return [*sentences, _elsewhere(trial, rows, named)]
 
 
+def _named(label: str) -> str:
+    """Quote a label that could be taken for part of a list."""
+    return f"“{label}”" if re.search(r"[,;]| and ", label) else label
+
+
 def _and(parts: Iterable[str]) -> str:
-    *first, last = [*parts] or [""]
+    *first, last = parts
     return f"{', '.join(first)} and {last}" if first else last
 
 
-def _merit(trial: Trial, row: dict[Any, Any]) -> str:
-    # The trial's own copy of the name carries a user's definition.
-    better = statistics.describe(trial.family, trial.statistics[trial.statistics.index(row["statistic"])]).better
-    return better and ("better" if (row["difference"] > 0) == (better == "higher") else "worse")
+def _merit(trial: Trial, row: Row) -> str:
+    return tables.merit(row["difference"], trial.describe(row["statistic"]).better)
 
 
-def _change(trial: Trial, row: dict[Any, Any]) -> str:
-    unit = "" if row["unit"] in ("", *variables.PURE) else f" {row['unit']}"
-    merit, size = _merit(trial, row), number(abs(row["difference"]), figures=2)
+def _in_turn(trial: Trial, rows: list[Row], count: int) -> list[Row]:
+    """Choose gains and losses in turn, so that no gain is named without its price."""
+    merits = [_merit(trial, row) for row in rows]
+    turns = sorted(range(len(rows)), key=lambda n: (not merits[n], merits[:n].count(merits[n])))
+    return [rows[n] for n in sorted(turns[:count])]
+
+
+def _change(trial: Trial, row: Row) -> str:
+    unit = "" if row["unit"] in ("", *PURE) else f" {row['unit']}"
     verb = "raises" if row["difference"] > 0 else "lowers"
-    return f"{verb} “{row['label']}” by {size}{unit}{merit and f' ({merit})'}"
+    text = f"{verb} “{row['label']}” by {number(abs(row['difference']), figures=2)}{unit}"
+    return f"{text} ({merit})" if (merit := _merit(trial, row)) else text
 
 
 def _requirements(trial: Trial, performance: pd.DataFrame) -> str:
-    """An ensemble is judged as a whole, and not member by member."""
-    judged = performance[performance["model"].isin(trial.groups)].dropna(subset="passes")
+    """An ensemble is judged as a whole, and not member by member. One clear failure settles a candidate."""
+    judged = performance[performance["model"].isin(trial.groups)]
     passing, clauses = [], []
     for candidate in trial.candidates:
-        own = judged[judged["procedure"] == candidate.label]
-        failures = []
-        for requirement in trial.requirements:
-            tests = own[own["statistic"] == requirement.statistic].to_dict("records")
-            if failed := [row for row in tests if not requirement.met(row["value"])]:
-                row = failed[0]
-                value = "no value" if np.isnan(row["value"]) else tables.beside(row["value"], requirement.level)
-                place = f"{value} on {row['model']}" + (f" in {row['years']}" if "years" in row else "")
-                failures.append(f"{requirement} ({place}{f', and in {len(failed) - 1} more' * (len(failed) > 1)})")
-        passing += [candidate.label] * (not failures)
-        clauses += [f"{candidate.label} fails {_and(failures)}"] * bool(failures)
-    what = str(trial.requirements[0]) if len(trial.requirements) == 1 else "every requirement"
-    where = " on every model" * (len(trial.groups) > 1)
-    passes = [f"{_and(passing)} {'passes' if len(passing) == 1 else 'pass'} {what}{where}"] * bool(passing)
-    return "; ".join(passes + clauses) + "."
+        rows = judged[judged["procedure"] == candidate.label].to_dict("records")
+        if failed := _with_verdict(trial, rows, FAILS):
+            clauses.append(f"{_named(candidate.label)} fails {_cases(failed)}")
+        elif close := _with_verdict(trial, rows, TOO_CLOSE):
+            clauses.append(f"{_named(candidate.label)} is {TOO_CLOSE} on {_cases(close)}, {_settling(trial, close)}")
+        else:
+            passing.append(_named(candidate.label))
+    if passing:
+        what = str(trial.requirements[0]) if len(trial.requirements) == 1 else "every requirement"
+        where = " on every model" if len(trial.groups) > 1 else ""
+        clauses.insert(0, f"{_and(passing)} {'passes' if len(passing) == 1 else 'pass'} {what}{where}")
+    return "; ".join(clauses) + "."
 
 
-def _elsewhere(trial: Trial, rows: pd.DataFrame, named: list[dict[Any, Any]]) -> str:
+def _with_verdict(trial: Trial, rows: list[Row], verdict: str) -> dict[Requirement, list[Row]]:
+    found: dict[Requirement, list[Row]] = {}
+    for each in trial.requirements:
+        for row in rows:
+            if row["statistic"] == each.statistic and each.verdict(row["value"], row["standard_error"]) == verdict:
+                found.setdefault(each, []).append(row)
+    return found
+
+
+def _cases(found: dict[Requirement, list[Row]]) -> str:
+    """Each requirement, with the first value that earned the verdict and a count of the others."""
+    texts = []
+    for requirement, (row, *others) in found.items():
+        years = f" in {row['years']}" if "years" in row else ""
+        more = f", and in {len(others)} more" if others else ""
+        texts.append(f"{requirement} ({tables.beside(row, requirement)} on {_named(row['model'])}{years}{more})")
+    return _and(texts)
+
+
+def _settling(trial: Trial, close: dict[Requirement, list[Row]]) -> str:
+    needed = max(
+        requirement.replicates_needed(row["value"], row["standard_error"], trial.replicates)
+        for requirement, rows in close.items()
+        for row in rows
+    )
+    if needed > MAX_REPLICATES:
+        return f"and even {MAX_REPLICATES} replicates may not settle it"
+    step = 10 ** max(len(str(int(needed))) - 2, 0)
+    return f"and about {math.ceil(needed / step) * step} replicates would settle it if the gap stays as it is"
+
+
+def _elsewhere(trial: Trial, rows: pd.DataFrame, named: list[Row]) -> str:
     """Count the members of each ensemble, and the other models, in which the differences just named keep their sign."""
     if len(trial.models) == 1:
         return "Only one model was run, so nothing here shows whether that holds in another."
     if not named:
-        return "The tables give each difference on the other models" + (
-            ", and the number of members in which it keeps its sign." if "same_sign" in rows else "."
-        )
-    sets = {f"members of {label}": members for label, members in trial.groups.items() if len(members) > 1}
-    others = [members[0] for label, members in trial.groups.items() if len(members) == 1 and label != trial.main]
+        signs = ", and the number of members in which it keeps its sign" if "same_sign" in rows else ""
+        return f"The tables give each difference on the other models{signs}."
     differences = rows.set_index(["model", "procedure", "statistic"])["difference"]
-    clauses = []
-    for what, members in (sets | ({"other models": others} if others else {})).items():
-        counts = [
-            sum(differences[each.label, row["procedure"], row["statistic"]] * row["difference"] > 0 for each in members)
+
+    def kept(labels: list[str]) -> list[int]:
+        """For each difference, the number of these models in which it keeps its sign."""
+        return [
+            sum(differences[label, row["procedure"], row["statistic"]] * row["difference"] > 0 for label in labels)
             for row in named
         ]
-        if len(members) == 1:
-            kept = "" if min(counts) else f"only {sum(counts)} of them " if max(counts) else "not "
-            clauses.append(f"{kept}on {members[0].label}")
-        elif min(counts) == len(members):
-            clauses.append(f"in all {len(members)} {what}")
-        else:
-            order = ", in that order" * (len(counts) > 1)
-            clauses.append(f"in {_and(map(str, counts))} of the {len(members)} {what}{order}")
-    if clauses[0].startswith(("not ", "only ")):
-        keep = "keeps" if sum(counts) < 2 else "keep"
-        return (
-            f"On {others[0].label}, {sum(counts) or 'none'} of the {len(named)} differences named {keep} the same sign."
-        )
-    subject = "This difference keeps its sign" if len(named) == 1 else "These differences keep their signs"
-    joint = ", but " if clauses[-1].startswith(("not ", "only ")) else ", and "
-    return f"{subject} {', '.join(clauses[:-1])}{joint * (len(clauses) > 1)}{clauses[-1]}."
+
+    sets, sentences = _sets(trial), []
+    if clauses := [_counted(kept(labels), len(labels), what) for what, labels in sets.items() if len(labels) > 1]:
+        subject = "This difference keeps its sign" if len(named) == 1 else "These differences keep their signs"
+        sentences.append(f"{subject} {', and '.join(clauses)}.")
+    for labels in sets.values():
+        if len(labels) == 1:
+            sentences.append(f"On {_named(labels[0])}, {_share(sum(kept(labels)), len(named))}.")
+    return " ".join(sentences)
+
+
+def _sets(trial: Trial) -> dict[str, list[str]]:
+    """The labels of each ensemble's members, and then of the single models besides the main one."""
+    sets, others = {}, []
+    for label, members in trial.groups.items():
+        if len(members) > 1:
+            sets[f"members of {_named(label)}"] = [each.label for each in members]
+        elif label != trial.main:
+            others.append(label)
+    return sets | {"other models": others}
+
+
+def _counted(counts: list[int], size: int, what: str) -> str:
+    if min(counts) == size:
+        return f"in all {size} {what}"
+    order = ", in that order" if len(counts) > 1 else ""
+    return f"in {_and(map(str, counts))} of the {size} {what}{order}"
+
+
+def _share(kept: int, named: int) -> str:
+    if named == 1:
+        return "the difference keeps its sign" if kept else "the difference does not keep its sign"
+    return f"{kept or 'none'} of the {named} differences named {'keep' if kept > 1 else 'keeps'} the same sign"
