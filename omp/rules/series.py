@@ -24,6 +24,10 @@ class Index(dict[int, Array]):
         self.name = name
         self._logs: dict[int, Array] = {}
 
+    def __copy__(self) -> "Index":
+        """Return a copy whose values may be changed, since it has none of these logarithms."""
+        return Index(self.name, self.items())
+
     def slope_weights(self, years: range) -> dict[int, float]:
         """Return the weights that turn the logarithms into a least-squares slope, for the years with a value."""
         present = [year for year in years if year in self]
