@@ -14,6 +14,7 @@ from numbers import Integral
 from typing import Any, TypeVar
 
 from omp.core.cluster import Finished, run_on_cluster
+from omp.core.packing import pack
 from omp.errors import InputError, SimulationError
 
 Task = TypeVar("Task")
@@ -63,39 +64,6 @@ def check_workers(jobs: object, scheduler: object = None) -> None:
         raise InputError(f"scheduler is {scheduler!r}, but it should be an address, such as tcp://HOST:8786.")
     if scheduler is not None and jobs != 1:
         raise InputError("Give jobs, for processes on this machine, or scheduler, for a cluster, but not both.")
-
-
-def pack(value: object) -> bytes:
-    """Pickle a value along with the user's own code, which a worker may not have or may hold an old copy of."""
-    import cloudpickle
-
-    registered = []
-
-    class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-        def reducer_override(self, part: object) -> Any:
-            name = part.__name__ if isinstance(part, type(sys)) else getattr(part, "__module__", None)
-            if _is_users_module(name) and name not in cloudpickle.list_registry_pickle_by_value():
-                registered.append(sys.modules[str(name)])
-                cloudpickle.register_pickle_by_value(registered[-1])
-            return super().reducer_override(part)
-
-    packed = io.BytesIO()
-    try:
-        Pickler(packed).dump(value)
-    except (pickle.PicklingError, TypeError) as error:
-        raise InputError(f"Your function uses something that cannot be sent to another process: {error}.") from None
-    finally:
-        for module in registered:
-            cloudpickle.unregister_pickle_by_value(module)
-    return packed.getvalue()
-
-
-def _is_users_module(name: object) -> bool:
-    """Whether a module is a Python file that belongs to neither omp, Python nor an installed library."""
-    if not isinstance(name, str) or name.partition(".")[0] in {"omp", "__main__", *sys.stdlib_module_names}:
-        return False
-    file = getattr(sys.modules.get(name), "__file__", None) or ""
-    return file.endswith(".py") and "site-packages" not in file and "dist-packages" not in file
 
 
 def _run_in_processes(function: bytes, tasks: list[bytes], jobs: int) -> Finished:

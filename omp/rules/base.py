@@ -77,6 +77,12 @@ class Trace:
     values: list[tuple[str, str, Array]] = field(default_factory=list)
     #: For each limit, an array of words.
     bounds: dict[str, Array] = field(default_factory=dict)
+    #: What should be said beside the limits: for each topic, what it applies to.
+    remarks: dict[str, list[str]] = field(default_factory=dict)
+
+    def remark(self, topic: str, subject: str) -> None:
+        """Record something to say beside the limits, such as the years that an index's slope used."""
+        self.remarks.setdefault(topic, []).append(subject)
 
     def value(self, equation: str, description: str, value: Array, where: Array = True) -> None:
         """Record an equation's value, for the cases in which it applies."""

@@ -1,177 +1,191 @@
-"""Copies of a user's function: one that keeps the values that its names have now, and twins to try it out on."""
+"""A user's functions are pickled when a procedure is made, and every run works on copies of its own.
 
-import copy
-import dis
-import sys
-import sysconfig
-from collections.abc import Callable, Iterator
-from contextlib import suppress
-from functools import lru_cache, partial
-from numbers import Number
-from pathlib import Path
-from types import BuiltinFunctionType, CellType, CodeType, FunctionType, MethodType, ModuleType
-from typing import Any, NamedTuple
+So no run can see what another left behind, whatever their order and whichever process makes them.
+"""
+
+import inspect
+import io
+import pickle
+from collections import deque
+from collections.abc import Callable, Mapping
+from types import FunctionType, GeneratorType
+from typing import Any
 
 import numpy as np
 
+from omp.core.packing import Pickler
+from omp.errors import InputError
+
 Function = Callable[..., Any]
-_LIBRARIES = sysconfig.get_path("stdlib"), str(Path(__file__).parents[1] / "_")[:-1]
+#: What a function may keep a record in, for its author to read after a run.
+_CONTAINERS = dict, list, set, deque, np.ndarray
+_PROTOCOL = 4  # the fifth passes arrays as buffers, which would be taken for handles and shared
 
 
-def bound(function: Function) -> Function:
-    """Return a function whose names keep the objects that they refer to now. Python would look them up at each call.
+class _Recorder(Pickler):
+    """Lists the containers that it meets, and leaves out what cannot or need not be copied."""
 
-    A dictionary stays the same dictionary. A name that the function assigns, or that has no value yet, stays live.
-    """
-    return _Copier(deep=False).rule(function)
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file, _PROTOCOL)
+        self.containers: dict[int, Any] = {}
+        self.shared: dict[int, Any] = {}
 
+    def persistent_id(self, part: object) -> int | None:
+        if isinstance(part, _CONTAINERS):
+            self.containers[id(part)] = part
+        elif self._is_shared(part):
+            self.shared[id(part)] = part
+            return id(part)
+        return None
 
-def twin(function: Function) -> Function:
-    """Return a function with a copy of all that this one remembers, so that calling it disturbs nothing."""
-    return _Copier(deep=True).rule(function)
-
-
-def remembers(function: Function) -> bool:
-    """Whether a function can reach anything that it might alter between calls, random numbers included."""
-    copier = _Copier(deep=False)
-    copier.rule(function)
-    return copier.found_state
-
-
-def release(function: Function) -> None:
-    """After a call, hand the global names that a bound function assigned back to its module."""
-    names = getattr(function, "__globals__", None)
-    if isinstance(names, _Names):
-        for name in names.assigned & names.keys():
-            names.live[name] = names.pop(name)
-
-
-class _Names(dict[str, Any]):
-    """Some of a module's names, as they were. Any other is looked up in the module."""
-
-    def __init__(self, live: dict[str, Any]) -> None:
-        super().__init__({name: live[name] for name in ("__builtins__", "__name__") if name in live})
-        self.live, self.assigned = live, set[str]()
-
-    def __missing__(self, name: str) -> Any:
-        return self.live[name]
-
-    def __contains__(self, name: object) -> bool:
-        return super().__contains__(name) or name in self.live
-
-
-class _Uses(NamedTuple):
-    read: frozenset[str]
-    assigned: frozenset[str]
-    assigned_cells: frozenset[str]
-    alters: bool
-
-
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for inner in code.co_consts:
-        yield from _instructions(inner) if isinstance(inner, CodeType) else ()
-
-
-@lru_cache(maxsize=256)
-def _uses(code: CodeType) -> _Uses:
-    every = list(_instructions(code))
-    read, assigned, cells, attributes = (
-        frozenset(each.argval for each in every if each.opname == operation)
-        for operation in ("LOAD_GLOBAL", "STORE_GLOBAL", "STORE_DEREF", "STORE_ATTR")
-    )
-    cells &= frozenset(code.co_freevars)
-    random = any(each.argval == "random" for each in every if isinstance(each.argval, str))
-    return _Uses(read, assigned, cells, bool(assigned or cells or attributes or random))
-
-
-def _of_a_library(value: Any) -> bool:
-    """Whether a function, a class or a module belongs to Python, to omp or to an installed package."""
-    if isinstance(value, FunctionType):
-        file = value.__code__.co_filename
-    else:
-        module = value if isinstance(value, ModuleType) else sys.modules.get(getattr(value, "__module__", None) or "")
-        if getattr(module, "__name__", "") in sys.builtin_module_names:
+    def _is_shared(self, part: object) -> bool:
+        """Whether it is a handle, such as a file or a lock, or one of omp's own objects, which do not change."""
+        if isinstance(part, io.IOBase | np.ufunc) or type(part).__module__.startswith("omp."):
             return True
-        file = getattr(module, "__file__", None) or ""
-    return file.startswith(_LIBRARIES) or "site-packages" in file or "dist-packages" in file
+        # A generator cannot be copied either. It is left to fail, since sharing it would link one run to the next.
+        if isinstance(part, type | FunctionType | GeneratorType) or type(part) in self.dispatch_table:
+            return False
+        try:
+            return isinstance(part.__reduce_ex__(_PROTOCOL), str)
+        except Exception:
+            return True
+
+    def reducer_override(self, part: object) -> Any:
+        reduced = super().reducer_override(part)
+        if isinstance(part, type) and reduced is not NotImplemented and len(reduced) > 2:
+            # Given the tag by which it tracks a class, cloudpickle would overwrite the user's own, and make no copy.
+            make, (*arguments, _tag, extra), *rest = reduced
+            return make, (*arguments, None, extra), *rest
+        return reduced
 
 
-class _Copier:
-    def __init__(self, deep: bool) -> None:
-        self.deep, self.found_state = deep, False
-        self._made: dict[int, Any] = {}
+class _Snapshot:
+    """Functions as they are now, with all that they can reach. What they share, their copies share."""
 
-    def rule(self, function: Any) -> Function:
-        if not isinstance(function, type) and isinstance(call := type(function).__call__, FunctionType):
-            function = function if _of_a_library(call) else MethodType(call, function)
-        made: Function = self._function(function) if isinstance(function, FunctionType) else self._value(function)
-        return made
+    def __init__(self, functions: Mapping[str, Function]) -> None:
+        file = io.BytesIO()
+        recorder = _Recorder(file)
+        recorder.dump(dict(functions))
+        #: The user's own containers, by identity. They stay in this process.
+        self.originals = dict(recorder.containers)
+        recorder.dump(self.originals.copy())
+        self._pickle, self._shared = file.getvalue(), recorder.shared
 
-    def _value(self, value: Any) -> Any:
-        if isinstance(value, FunctionType):
-            return value if _of_a_library(value) else self._function(value)
-        if isinstance(value, MethodType):
-            return MethodType(self._value(value.__func__), self._value(value.__self__))
-        if isinstance(value, partial):
-            keywords = {name: self._value(each) for name, each in value.keywords.items()}
-            return partial(self._value(value.func), *map(self._value, value.args), **keywords)
-        if isinstance(value, np.vectorize):
-            made = copy.copy(value)
-            vars(made).update(pyfunc=self._value(value.pyfunc), _ufunc={})
-            return made
-        if isinstance(value, ModuleType | type):
-            self.found_state |= not _of_a_library(value)
-        elif not _constant(value):
-            self.found_state = True
-            if self.deep and not type(value).__module__.startswith("omp."):
-                with suppress(Exception):  # an open file, say, can only be shared
-                    return copy.deepcopy(value, self._made)
-        return value
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"originals": {}}
 
-    def _function(self, old: FunctionType) -> Any:
-        if id(old) in self._made:
-            return self._made[id(old)]
-        uses, live = _uses(old.__code__), old.__globals__
-        self.found_state |= uses.alters
-        if uses.assigned and not self.deep and self._made and id(live) not in self._made:
-            return old  # it keeps state in another module, which `release` does not reach
-        names = self._made.setdefault(id(live), _Names(live))
-        cells = dict(zip(old.__code__.co_freevars, old.__closure__ or (), strict=True))
-        kept = {name for name, cell in cells.items() if _empty(cell)}
-        kept |= set() if self.deep else uses.assigned_cells
-        closure = [
-            cell if name in kept else self._made.setdefault(id(cell), CellType()) for name, cell in cells.items()
-        ]
-        new = self._made[id(old)] = FunctionType(old.__code__, names, old.__name__, None, tuple(closure))
-        for (name, cell), made in zip(cells.items(), closure, strict=True):
-            if name not in kept:
-                made.cell_contents = self._value(cell.cell_contents)
-        names.assigned |= set() if self.deep else uses.assigned
-        for name in uses.read:
-            if name in live:
-                names[name] = self._value(live[name])
-        for name in names.assigned:
-            names.pop(name, None)
-        new.__defaults__ = old.__defaults__ and tuple(map(self._value, old.__defaults__))
-        new.__kwdefaults__ = {name: self._value(each) for name, each in (old.__kwdefaults__ or {}).items()}
-        attributes = {name: self._value(each) for name, each in vars(old).items()}
-        new.__dict__ = attributes if self.deep else vars(old)
-        new.__doc__, new.__module__, new.__qualname__ = old.__doc__, old.__module__, old.__qualname__
-        return new
+    def restore(self) -> tuple[dict[str, Function], dict[int, Any]]:
+        """Return new copies of the functions, and of each of the originals."""
+        shared = self._shared
+
+        class Restorer(pickle.Unpickler):
+            def persistent_load(self, key: int) -> Any:
+                return shared[key]
+
+        restorer = Restorer(io.BytesIO(self._pickle))
+        return restorer.load(), restorer.load()
 
 
-def _empty(cell: CellType) -> bool:
+class Recorded:
+    """Stands for a user's function as it was. Calling it is a run of its own."""
+
+    def __init__(self, snapshot: _Snapshot, key: str, like: Function) -> None:
+        self.snapshot, self.key = snapshot, key
+        self.__name__: str = getattr(like, "__name__", "function")
+        self.__signature__ = inspect.signature(like)
+
+    def __call__(self, *arguments: Any, **keywords: Any) -> Any:
+        """Call a new copy."""
+        copies = Copies()
+        result = copies.of(self)(*arguments, **keywords)
+        copies.hand_back()
+        return result
+
+
+def recorded(functions: Mapping[str, Function]) -> dict[str, Recorded]:
+    """Record functions together, with the values that their names have now."""
+    if not functions:
+        return {}
     try:
-        _ = cell.cell_contents
-    except ValueError:
-        return True
-    return False
+        snapshot = _Snapshot(functions)
+        copies, _ = snapshot.restore()
+        return {key: Recorded(snapshot, key, function) for key, function in copies.items()}
+    except Exception as error:
+        problem = f"Each run works on a copy of your function for {', '.join(functions)}, and none can be made"
+        raise InputError(f"{problem}: {error}.") from error
 
 
-def _constant(value: Any) -> bool:
-    if isinstance(value, tuple | frozenset):
-        return all(map(_constant, value))
-    if isinstance(value, BuiltinFunctionType):  # `record.append` is one too
-        return isinstance(value.__self__, ModuleType)
-    return value is None or isinstance(value, Number | str | bytes | range | np.ufunc | type(np.mean))
+def bound(function: Function) -> Recorded:
+    """Record one function."""
+    (result,) = recorded({getattr(function, "__name__", "function"): function}).values()
+    return result
+
+
+class Copies:
+    """One run's copies of the user's functions. Each is made when it is first wanted."""
+
+    def __init__(self) -> None:
+        self._functions: dict[_Snapshot, dict[str, Function]] = {}
+        self._watched: list[_Watched] = []
+        #: For each of the user's containers that this run has altered, the copy that it altered last.
+        self._altered: dict[int, Any] = {}
+
+    def of(self, function: Recorded) -> Function:
+        """Return this run's copy of a function, ready to be called."""
+        snapshot = function.snapshot
+        if snapshot not in self._functions:
+            self._functions[snapshot], containers = snapshot.restore()
+            self._watched += [_Watched(key, container) for key, container in containers.items()]
+        if len(self._functions) > 1:  # functions that were recorded apart may still keep one record between them
+            self._find_altered()
+            for each in self._watched:
+                if self._altered.get(each.key, each.container) is not each.container:
+                    _refill(each.container, self._altered[each.key])
+                    each.mark()
+        return self._functions[snapshot][function.key]
+
+    def hand_back(self) -> None:
+        """Put what the run left in its dictionaries, lists and arrays into the user's own."""
+        self._find_altered()
+        for snapshot in self._functions:
+            for key in snapshot.originals.keys() & self._altered.keys():
+                _refill(snapshot.originals[key], self._altered[key])
+
+    def _find_altered(self) -> None:
+        for each in self._watched:
+            if each.altered():
+                self._altered[each.key] = each.container
+                each.mark()
+
+
+class _Watched:
+    """A copy of the container that has the identity ``key``, and what it held when it was last marked."""
+
+    def __init__(self, key: int, container: Any) -> None:
+        self.key, self.container = key, container
+        self.mark()
+
+    def mark(self) -> None:
+        self._held = self.container.copy()
+
+    def altered(self) -> bool:
+        return _contents(self.container) != _contents(self._held)
+
+
+def _contents(container: Any) -> object:
+    if isinstance(container, np.ndarray):
+        return container.tobytes()
+    if isinstance(container, dict):
+        return {key: id(value) for key, value in container.items()}
+    return container if isinstance(container, set) else list(map(id, container))
+
+
+def _refill(container: Any, source: Any) -> None:
+    if isinstance(container, np.ndarray):
+        container[...] = source
+        return
+    container.clear()
+    if isinstance(container, dict | set):
+        container.update(source)
+    else:
+        container.extend(source)

@@ -1,24 +1,19 @@
 """What a user's rule may know of earlier years."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 
+from omp.core.family import Family
 from omp.errors import InputError, unknown
-from omp.rules.base import CARRY, LIMITS, Array
-from omp.rules.pelagic import JUNE_INPUTS
+from omp.rules.base import Array
+from omp.rules.binding import Copies
 
-#: What a limit may know of the May survey: this year's, last year's, or nothing, if it only stands in for a later one.
+#: What a limit may know of an input that comes later in the year: this year's, last year's, or nothing, if it only
+#: stands in for a later limit.
 Sight = Literal["this year", "last year", "none"]
-
-#: For a limit or a stage of one, the input that gives last year's.
-_PREVIOUS = {limit: name for name, limit in CARRY.items() if limit in LIMITS} | {
-    "sardine_tac_initial": "previous_sardine_tac",
-    "anchovy_tac_initial": "previous_anchovy_tac",
-    "anchovy_tac": "previous_anchovy_tac",
-}
 
 
 class Lacking(InputError):
@@ -37,45 +32,72 @@ class Past:
     years: list[Mapping[str, Any]] = field(default_factory=list)
     #: What is known of the year before the first.
     before: Mapping[str, Any] = field(default_factory=dict)
-    #: The year of the first decision, if an index's earlier values are not to be counted.
+    #: The year of the first decision, if a series by year is to start with the latest value that was known then.
     since: int | None = None
-    #: The check on each of the user's functions. With None there are none, and an impossible limit is NaN.
-    checks: dict[str, Any] | None = field(default_factory=dict)
+    #: If not, a function is not checked, and an impossible limit is NaN.
+    strict: bool = True
+    #: If so, a step that fails is only left unset. Its error goes under the name ``faults``.
+    forgiving: bool = False
+    #: This run's copies of the user's functions, and three more sets on which they are checked.
+    copies: Copies = field(default_factory=Copies)
+    twins: list[Copies] = field(default_factory=lambda: [Copies(), Copies(), Copies()])
+    _starts: dict[str, int] = field(default_factory=dict)
+
+    def open(self, known: Mapping[str, Any]) -> None:
+        """Begin a year."""
+        if self.since is not None and known["year"] == self.since:
+            self._starts = {name: max(value) for name, value in known.items() if isinstance(value, Mapping) and value}
 
     def add(self, known: Mapping[str, Any]) -> None:
         """Close a year."""
         self.years.append({name: value for name, value in known.items() if name != "history"})
 
-    def rows(self, name: str, now: Mapping[str, Any], sight: Sight) -> list[Array]:
+    def hand_back(self) -> None:
+        """Close a run, and let the user see any record that their functions kept."""
+        self.copies.hand_back()
+
+    def until(self, now: Mapping[str, Any]) -> list[Mapping[str, Any]]:
+        """Return what was known in every year so far, including those that were left out."""
+        if not self.years:
+            return [now]
+        given = {each["year"]: each for each in (*self.years, now)}
+        return [given.get(year, {"year": year}) for year in range(min(given), max(given) + 1)]
+
+    def rows(self, name: str, now: Mapping[str, Any], family: Family, sight: Sight) -> list[Array]:
         """Return a value for each year, ending with the latest that may be known ``now``."""
-        years = [*self.years, now]
-        if self.years:
-            given = {each["year"]: each for each in years}
-            years = [given.get(year, {"year": year}) for year in range(min(given), max(given) + 1)]
-        if name in LIMITS or (name in JUNE_INPUTS and sight == "last year"):
-            return [_last_year(name, *pair) for pair in zip(years, [self.before, *years[:-1]], strict=True)]
-        if name in JUNE_INPUTS and sight == "none":
+        years, late = self.until(now), name in family.later_inputs
+        if name in family.limit_names or (late and sight == "last year"):
+            return [_last_year(name, family, *pair) for pair in zip(years, [self.before, *years[:-1]], strict=True)]
+        optional = name in family.carry or name in _defaults(family)
+        if (late and sight == "none") or not (name in now or optional):
             raise Lacking(name)
-        if isinstance(index := now.get(name), Mapping) and index:
-            first = min(index) if self.since is None else self.since - (2 if name.startswith("cpue") else 1)
-            return [index.get(year, np.nan) for year in range(min(first, max(index)), max(index) + 1)]
-        if name not in now and not name.startswith("previous_"):
-            raise Lacking(name)
-        return [each.get(name, 1.0 if name == "previous_multiplier" else np.nan) for each in years]
+        if isinstance(series := now.get(name), Mapping) and series:
+            return [series.get(year, np.nan) for year in range(self._starts.get(name, min(series)), max(series) + 1)]
+        return [each.get(name, _defaults(family).get(name, np.nan)) for each in years]
 
 
-def _last_year(name: str, year: Mapping[str, Any], before: Mapping[str, Any]) -> Array:
+def stages_of(limit: str, family: Family) -> list[str]:
+    """Return a limit, and then each earlier one that it revises."""
+    return [limit, *stages_of(family.revises[limit], family)] if limit in family.revises else [limit]
+
+
+def _last_year(name: str, family: Family, year: Mapping[str, Any], before: Mapping[str, Any]) -> Array:
     """The limit that a year's inputs say was set before it, which may not be the one that the rule gave."""
-    previous = _PREVIOUS.get(name, "")
-    if previous in year and np.array_equal(before.get(name, ()), before.get(CARRY[previous], ())):
-        return year[previous]
-    return before.get(name, 1.0 if name == "multiplier" else np.nan)
+    for previous, source in family.carry.items():
+        related = name in stages_of(source, family) or source in stages_of(name, family)
+        if related and previous in year and np.array_equal(before.get(name, ()), before.get(source, ())):
+            return year[previous]
+    return before.get(name, _defaults(family).get(name, np.nan))
+
+
+def _defaults(family: Family) -> dict[str, float]:
+    return {each.name: each.default for each in (*family.inputs, *family.limits) if each.default is not None}
 
 
 class History(Mapping[str, Array]):
     """The argument ``history`` of a rule: for each input and limit, an array of years by cases."""
 
-    def __init__(self, names: Sequence[str], find: Callable[[str], Array]) -> None:
+    def __init__(self, names: Collection[str], find: Callable[[str], Array]) -> None:
         self._names, self._find = names, find
         #: The names asked for so far that lack a year's value.
         self.gaps: list[str] = []

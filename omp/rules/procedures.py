@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
@@ -17,9 +17,8 @@ from omp.core.family import Family
 from omp.core.records import validated
 from omp.errors import InputError, unknown
 from omp.rules import binding, custom
-from omp.rules.base import Array, Parameters, Rule, Step, Trace
+from omp.rules.base import Parameters, Rule, Step, Trace
 from omp.rules.calling import UserStep, published
-from omp.rules.history import Lacking, Past
 
 #: The module that holds each `RULE`, by the name that a procedure's file gives it.
 RULES = {
@@ -55,8 +54,10 @@ class Procedure:
     warning: str = ""
     #: The parameter that tuning moves, unless another is asked for.
     tune: str = ""
-    functions: Mapping[str, Callable[..., Array]] = field(default_factory=dict)
+    functions: Mapping[str, binding.Recorded] = field(default_factory=dict)
     fixed: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
+    #: Whether the user's functions are tested for taking each case by itself.
+    check_cases: bool = True
 
     def __repr__(self) -> str:
         return f"<procedure {self.name}: {self.label}>"
@@ -91,7 +92,7 @@ class Procedure:
     @cached_property
     def steps(self) -> dict[str, Step]:
         """Return the rule's steps, with the user's own in place."""
-        return custom.steps_with(self.rule, self.functions, self.parameters)
+        return custom.steps_with(self.rule, self.functions, self.parameters, self.check_cases)
 
     @cached_property
     def looks_back(self) -> set[str]:
@@ -105,14 +106,14 @@ class Procedure:
         """
         result = dict(known)
         if self.fixed and "year" in known and np.ndim(known["year"]) == 0 and known["year"] in self.fixed:
-            limits = custom.with_earlier_stages(self.fixed[known["year"]])
+            limits = custom.with_earlier_stages(self.declared, self.fixed[known["year"]])
             result |= limits | {
                 published(name): value for name, value in limits.items() if published(name) in self.steps
             }
             for limit in limits if trace else ():
                 trace.bound(limit, [], default="fixed for this year")  # type: ignore[union-attr]
-        if self.functions:
-            self._decide_with_functions(result, trace)
+        if self.functions or "withheld" in known:
+            custom.work_through(self.rule, self.steps, self._order(frozenset(result)), self.record, result, trace)
         else:
             steps, record = self.steps, self.record
             for name in self._order(frozenset(result)):
@@ -121,22 +122,10 @@ class Procedure:
             trace.renumber(self.rule.renumber)
         return result
 
-    def _decide_with_functions(self, known: dict[str, Any], trace: Trace | None) -> None:
-        """Only a call shows what a function wants of its history. ``known["lacking"]`` lists what each step missed."""
-        known.setdefault("history", Past())
-        lacking = known["lacking"] = dict[str, list[str]]()
-        for name in self._order(frozenset(known)):
-            if missed := [each for need in self.steps[name].needs for each in lacking.get(need, ())]:
-                lacking[name] = list(dict.fromkeys(missed))
-                continue
-            try:
-                known[name] = self.steps[name](self.record, known, trace)
-            except Lacking as error:
-                lacking[name] = list(error.names)
-
     def missing(self, known: Mapping[str, Any]) -> dict[str, list[str]]:
         """Return the inputs that each limit still lacks."""
-        order = list(dict.fromkeys([*self.rule.inputs, *sorted(custom.known_names(self.rule))]))
+        needed = {name for step in self.steps.values() for name in step.needs}
+        order = list(dict.fromkeys([*self.rule.inputs, *sorted(needed)]))
         lacking = {
             limit: sorted(custom.requirements(self.steps, limit, known) - set(self.steps), key=order.index)
             or known.get("lacking", {}).get(limit, [])
@@ -192,6 +181,7 @@ def procedure(
     label: str | None = None,
     reading: str | None = None,
     fixed: Mapping[int, Mapping[str, float]] | None = None,
+    check_cases: bool | None = None,
     **changes: Any,
 ) -> Procedure:
     """Return a procedure, with any changes to it.
@@ -201,7 +191,8 @@ def procedure(
     part of the rule. The function's arguments name the observations that it needs, and those with numbers for
     defaults are its control parameters.
     It may also ask for ``history``, which maps each input and limit to an array of years by cases, and for
-    ``base_limit``, the limit by the published equations. Its other names keep the values that they have now.
+    ``base_limit``, the limit by the published equations. Every run starts from a copy of it, as it is now.
+    ``check_cases=False`` switches off the test that it takes each case by itself.
     ``fixed`` sets limits for given years, as in ``{2019: {"sardine_tac": 12}}``.
 
     >>> procedure("omp18", beta=0.15).parameters["beta"]
@@ -210,6 +201,8 @@ def procedure(
     result = _found(base)
     if changes or reading is not None:
         result = _changed(result, changes, result.reading if reading is None else reading)
+    if check_cases is not None:
+        result = replace(result, check_cases=bool(check_cases))
     if fixed:
         result = replace(result, fixed=_merged(result.fixed, custom.checked_fixed(result.rule, fixed)))
     return result if label is None else replace(result, label=str(label))
@@ -230,11 +223,10 @@ def _merged(old: Mapping[int, Mapping[str, float]], new: Mapping[int, Mapping[st
 
 
 def _changed(base: Procedure, changes: Mapping[str, Any], reading: str) -> Procedure:
-    functions = {name: binding.bound(change) for name, change in changes.items() if callable(change)}
+    functions = binding.recorded({name: change for name, change in changes.items() if callable(change)})
     numbers = {name: change for name, change in changes.items() if name not in functions}
-    values = base.parameters
-    for function in functions.values():
-        values |= custom.own_parameters(base.rule, function)
+    defaults, overruled = custom.defaults(base.rule, base.parameters, base.functions, functions, numbers)
+    values = base.parameters | defaults
     for name in numbers:
         if name not in values:
             raise unknown(f"parameter of {base.name}:", name, values)
@@ -244,7 +236,7 @@ def _changed(base: Procedure, changes: Mapping[str, Any], reading: str) -> Proce
     record = validated(base.rule.parameters, values | {"reading": reading}, base.name).model_copy(update=extra)
 
     before = base.parameters
-    moved = {name: value for name in numbers if (value := getattr(record, name)) != before.get(name)}
+    moved = {name: value for name in (*overruled, *numbers) if (value := getattr(record, name)) != before.get(name)}
     notes = [f"own {limit}" for limit in functions]
     notes += [
         f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in moved.items()

@@ -17,7 +17,7 @@ from omp.core.parallel import check_workers
 from omp.errors import InputError, SimulationError
 from omp.models import Model, ModelLike
 from omp.models.base import Fishery, Noise, limit, shared_noise
-from omp.rules import binding, no_catch, procedures
+from omp.rules import no_catch, procedures
 from omp.rules.procedures import Procedure, ProcedureLike
 from omp.simulation import blocks
 from omp.simulation.runs import Run
@@ -42,7 +42,8 @@ def simulate(
     """Let a procedure manage an operating model, by default the one from its own document.
 
     Runs with one seed meet the same futures, so the differences between them are due to the procedures. ``jobs``
-    threads share a run of more than 8000 replicates, with the same results, unless a rule keeps records of its own.
+    threads share a run of more than 8000 replicates, with the same results, unless it has a user's function.
+    A dictionary or a list that such a function fills holds this run's record afterwards.
 
     >>> simulate("omp18", replicates=50)["sardine_catch"].shape
     (22, 50)
@@ -50,8 +51,14 @@ def simulate(
     check_options(replicates, seed)
     check_workers(jobs)
     procedure, model = paired(procedure, model)
-    if replicates <= blocks.BLOCK or any(map(binding.remembers, procedure.functions.values())):
-        return _finished(Run(procedure, model, close_loop(procedure, model, replicates, seed)))
+    return _alone(procedure, model, replicates, seed, jobs, hand_back=True)
+
+
+def _alone(
+    procedure: Procedure, model: Model, replicates: int, seed: int, jobs: int = 1, hand_back: bool = False
+) -> Run:
+    if replicates <= blocks.BLOCK or procedure.functions:  # a function's record should hold every replicate
+        return _finished(Run(procedure, model, close_loop(procedure, model, replicates, seed, hand_back)))
     joined = blocks.in_blocks(partial(_manage, procedure, model), Noise(seed, replicates), jobs)
     return _finished(Run(procedure, model, joined))
 
@@ -93,7 +100,7 @@ def _together(candidates: Sequence[Procedure], model: Model, replicates: int, se
         with suppress(InputError, SimulationError):  # alone, the candidate at fault is named
             fishery = close_loop(stacked, model, replicates, seed)
             return [_finished(Run(each, model, fishery, position)) for position, each in enumerate(candidates)]
-    return [simulate(each, model, replicates=replicates, seed=seed) for each in candidates]
+    return [_alone(each, model, replicates, seed) for each in candidates]
 
 
 def simulate_batch(
@@ -110,13 +117,14 @@ def simulate_batch(
     return [runs[position] for position in range(len(settings))]
 
 
-def close_loop(procedure: Procedure, model: Model, replicates: int, seed: int) -> Fishery:
+def close_loop(procedure: Procedure, model: Model, replicates: int, seed: int, hand_back: bool = False) -> Fishery:
     """Run every year: survey, advice, early catch, revised advice, and the rest of the year."""
     # The random numbers of a large run would take a third as much memory again if they were kept.
-    return _manage(procedure, model, (Noise if replicates > blocks.BLOCK else shared_noise)(seed, replicates))
+    noise = (Noise if replicates > blocks.BLOCK else shared_noise)(seed, replicates)
+    return _manage(procedure, model, noise, hand_back)
 
 
-def _manage(procedure: Procedure, model: Model, noise: Noise) -> Fishery:
+def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = False) -> Fishery:
     fishery = model.fishery(noise)
     years = fishery.advice_years
     if outside := [year for year in procedure.fixed if year not in years]:
@@ -144,6 +152,8 @@ def _manage(procedure: Procedure, model: Model, noise: Noise) -> Fishery:
         if procedure.looks_back:
             past.add(known)
         carried = family.carried(known)
+    if hand_back:
+        past.hand_back()
     return fishery
 
 

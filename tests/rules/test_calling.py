@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import omp
-from omp.core.parallel import pack
+from omp.core.packing import pack
 from omp.core.resources import DATA
 
 FEW = {"replicates": 20}
@@ -132,8 +132,41 @@ def test_a_global_name_is_bound_too_and_survives_the_trip_to_a_worker(monkeypatc
     assert advised(mine) == advised(pickle.loads(pack(mine))) == 100
 
 
-def test_a_dictionary_that_a_rule_keeps_stays_the_same_dictionary():
-    settings = {"share": 0.1}
-    mine = omp.procedure("omp18", sardine_tac=lambda sardine_biomass: settings["share"] * sardine_biomass)
-    settings["share"] = 0.15
-    assert advised(mine) == 150
+def solver(tolerance):
+    def solved(sardine_biomass):
+        catch = 0.5 * sardine_biomass
+        while np.abs((better := 0.5 * catch + 0.05 * sardine_biomass) - catch).max() > tolerance:
+            catch = better
+        return better
+
+    return solved
+
+
+def test_a_solver_may_stop_when_its_slowest_case_does_and_the_check_can_be_switched_off():
+    np.testing.assert_allclose(tacs(solver(1e-3)), tacs(lambda sardine_biomass: 0.1 * sardine_biomass), atol=0.1)
+    loose = omp.procedure("omp18", sardine_tac=solver(5))
+    with pytest.raises(omp.InputError, match="check_cases=False"):
+        advised(loose)
+    assert advised(omp.procedure(loose, check_cases=False)) == 100 + 400 / 2**7
+
+
+def test_random_numbers_from_a_seed_of_its_own_are_not_taken_for_mixing():
+    generator = np.random.default_rng(1)
+    with pytest.warns(UserWarning, match="different answers to the same inputs"):
+        first, second = (tacs(lambda sardine_biomass: generator.uniform(60, 70, len(sardine_biomass))) for _ in "12")
+    np.testing.assert_array_equal(first, second)
+
+
+def test_a_masked_result_is_refused_only_where_it_masks_something():
+    masked = omp.procedure("omp18", sardine_tac=lambda sardine_biomass: 0.1 * np.ma.masked_less(sardine_biomass, 300))
+    assert advised(masked) == 100
+    with pytest.raises(omp.InputError, match="masked"):
+        advised(masked, [250, 800])
+
+
+def test_a_hake_rule_may_read_an_index_in_advice():
+    def ratio(year, previous_tac, cpue_west_paradoxus):
+        return previous_tac * cpue_west_paradoxus[year - 2] / cpue_west_paradoxus[year - 3]
+
+    advice = omp.advise(omp.procedure("hake-a1a", tac=ratio), DATA / "examples" / "history.csv")
+    assert advice["tac"][0] == pytest.approx(120 * 4.03 / 3.83)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import omp
+from omp.rules import custom
 
 FEW = {"replicates": 100}
 
@@ -83,3 +84,47 @@ def test_a_rule_that_returns_the_wrong_shape_is_told_so():
     own = omp.procedure("omp18", sardine_tac=lambda sardine_biomass: sardine_biomass[:3])
     with pytest.raises(omp.InputError, match=r"shape \(10,\), but returned one of shape \(3,\)"):
         omp.simulate(own, replicates=10)
+
+
+def test_one_name_with_two_defaults_is_refused_unless_its_value_is_given():
+    def anchovy(anchovy_biomass, share=0.25):
+        return share * anchovy_biomass
+
+    first = omp.procedure("omp18", sardine_tac=proportional)
+    for base, more in [("omp18", {"sardine_tac": proportional}), (first, {})]:
+        with pytest.raises(omp.InputError, match=r"share is one control parameter.* 0\.25 in the rule for anchovy"):
+            omp.procedure(base, anchovy_tac=anchovy, **more)
+        both = omp.procedure(base, anchovy_tac=anchovy, share=0.12, **more)
+        advice = omp.advise(both, sardine_biomass=1000, anchovy_biomass=1000)
+        assert advice.loc[0, ["sardine_tac", "anchovy_tac"]].tolist() == [120, 120]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_default_that_changes_a_parameter_of_the_base_says_so():
+    def own(sardine_biomass, alpha=0.2):
+        return alpha * sardine_biomass
+
+    with pytest.warns(UserWarning, match=r"changes alpha from 1\.16 to 0\.2"):
+        assert omp.procedure("omp18", sardine_tac=own).label == "OMP-18 (own sardine_tac, alpha = 0.2)"
+    assert omp.procedure("omp18", sardine_tac=own, alpha=1.16).label == "OMP-18 (own sardine_tac)"
+    omp.procedure(omp.procedure("omp18", sardine_tac=proportional, share=0.3), sardine_tac=proportional)
+
+
+@pytest.mark.parametrize("name", ["omp08", "omp14", "omp18", "hake-2006", "hake-a1a", "hake-b1a"])
+def test_every_part_that_is_offered_can_be_replaced(name):
+    base = omp.procedure(name)
+    same = omp.procedure(base, **dict.fromkeys(custom.replaceable(base.rule), lambda base_limit: base_limit))
+    published, replaced = (omp.simulate(each, replicates=3) for each in (base, same))
+    for variable in published.variables:
+        np.testing.assert_allclose(replaced[variable], published[variable], err_msg=variable)
+
+
+@pytest.mark.parametrize(("name", "part"), [("hake-a1a", "response"), ("omp08", "alpha_additional")])
+def test_a_part_that_is_a_pair_or_would_change_nothing_is_refused(name, part):
+    with pytest.raises(omp.InputError, match="part that a function can replace"):
+        omp.procedure(name, **{part: lambda: 3.0})
+
+
+def test_a_part_may_be_negative_but_not_the_limit_that_rests_on_it():
+    with pytest.raises(omp.InputError, match="sardine_tab_with_anchovy_initial comes out negative"):
+        omp.simulate(omp.procedure("omp18", gamma=lambda: -0.1), replicates=3)

@@ -118,3 +118,15 @@ def test_they_can_be_swept_and_tuned():
     catch = omp.simulate(omp.procedure(mine, share=0.07), **FEW).estimate("sardine_catch").value
     assert omp.sweep(mine, share=[0.05, 0.07], statistics="sardine_catch", **FEW)["sardine_catch"][1] == catch
     assert omp.tune(mine, "sardine_catch", catch, **FEW).value == pytest.approx(0.07, rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_any_fault_of_a_short_history_says_that_it_was_short():
+    before = omp.procedure("omp18", sardine_tac=lambda history: history["sardine_biomass"][-5:-2].mean(axis=0))
+    with pytest.raises(omp.InputError, match=r"not a finite number.*starts with one row.*no lag in the first year"):
+        omp.simulate(before, **FEW)
+
+
+def test_the_west_share_before_the_first_year_is_a_gap_that_a_rule_can_fill():
+    mine = omp.procedure("omp18", sardine_tac=lambda history: np.nan_to_num(history["previous_west_share"][0], nan=50))
+    assert omp.advise(mine, sardine_biomass=800)["sardine_tac"][0] == 50

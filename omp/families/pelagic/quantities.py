@@ -1,5 +1,7 @@
 """What the sardine and anchovy rules are told, what they set, and what a run records."""
 
+import math
+
 from omp.core.family import Stage
 from omp.core.quantities import MASS, MONTHS, NUMBERS, RATIO, Quantity, Variable
 
@@ -22,7 +24,7 @@ JUNE_INPUTS = (
 #: What OMP-18's flags look back on.
 FLAG_INPUTS = (
     Quantity("previous_multiplier", "OMP-18's flag multiplier of y − 1 (default 1)", RATIO, 2, default=1.0),
-    Quantity("previous_west_share", "Share of the sardine TAC of y − 1 taken in the west", RATIO, 1),
+    Quantity("previous_west_share", "Share of the sardine TAC of y − 1 taken in the west", RATIO, 1, default=math.nan),
     Quantity("previous_sardine_biomass_west", "West sardine in the November survey of y − 2", MASS, 20_000),
 )
 #: What checks and updates read, and no rule is told.

@@ -150,6 +150,7 @@ def slope(
             if trace:
                 gaps = "".join(f", no {y}" for y in years if y not in index)
                 trace.value(equation, f"Slope of {index.name}, {years[0]}–{years[-1]}{gaps}", value)
+                trace.remark(f"Slopes over {years[0]}–{years[-1]}{gaps}", index.name)
     mean = total / weights
     if trace:
         trace.value(equation, f"Weighted slope s, {species}", mean)

@@ -102,6 +102,10 @@ def sardine_tac(
     )
     if trace:
         _explain(p, survey, last, tac, low, critical, high, trace)
+        scaled = np.char.add(
+            trace.bounds["sardine_tac"], np.char.mod(", times the flags' multiplier of %g", multiplier)
+        )
+        trace.bounds["sardine_tac"] = np.where(multiplier != 1, scaled, trace.bounds["sardine_tac"])
         trace.value("Flags", "Sardine TAC times the multiplier", multiplier * tac, where=multiplier != 1)
     return multiplier * tac
 
