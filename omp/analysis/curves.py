@@ -17,15 +17,9 @@ from omp.core.panels import Panel, Projection, Response, TradeOff
 from omp.core.quantities import INDEX, PURE, Quantity, label
 from omp.core.records import Array
 from omp.errors import InputError
-<<<<<<< HEAD
 from omp.models import Model
 from omp.models.base import Noise
-from omp.rules import binding, custom, procedures
-=======
 from omp.rules import custom, procedures
-from omp.rules.hake.indices import INDICES, Index
-from omp.rules.hake.trend import REFERENCE_YEARS
->>>>>>> 7ec06ee (Start every run from a copy of the user's functions)
 from omp.rules.history import Past
 from omp.rules.procedures import Procedure
 from omp.simulation.loop import paired
@@ -36,7 +30,6 @@ _STEADY_YEARS = 20
 _FANS = 4
 
 
-<<<<<<< HEAD
 def panels(trial: Trial) -> list[Panel]:
     """The family's panels, and plain ones of each kind that it does not declare."""
     family, model = trial.family, trial.models[0]
@@ -52,32 +45,6 @@ def panels(trial: Trial) -> list[Panel]:
     if TradeOff not in kinds and len(trial.headline) > 1:
         found.append(TradeOff(across=trial.headline[1], up=trial.headline[0]))
     return found
-=======
-@dataclass(frozen=True)
-class Response:
-    """One limit as one observation varies. `known` gives all the rule's inputs for the values `x`."""
-
-    title: str
-    x_label: str
-    x: Array
-    limit: str
-    known: Callable[[Array], dict[str, Any]]
-
-    def of(self, candidate: Procedure) -> Array:
-        """The limit that a candidate sets in a year for which it is not fixed, or NaN if that is impossible."""
-        known, candidate = self.known(self.x), replace(candidate, fixed={})
-        known |= {} if "multiplier" in candidate.functions else {"multiplier": 1.0}
-        if not candidate.functions:
-            return np.broadcast_to(candidate.decide(known)[self.limit], self.x.shape)
-        past = Past(before=known, strict=False)  # a rule that remembers has met the same observations every year
-        known = {**_LOOKING_BACK, **known, "history": past, "cases": self.x}
-        for year in range(_YEAR - 20, _YEAR + 1):
-            decided = known | {"year": year}
-            with suppress(InputError), np.errstate(all="ignore"):
-                decided = candidate.decide(decided)
-            past.add(decided)
-        return np.broadcast_to(decided.get(self.limit, np.nan), self.x.shape)
->>>>>>> 7ec06ee (Start every run from a copy of the user's functions)
 
 
 def _first_year(model: Model, seed: int) -> dict[str, Any]:
@@ -142,11 +109,9 @@ def response(panel: Response, candidate: Procedure) -> Array:
     Unless the panel gives its history, a user's rule has met the same observations in each earlier year.
     """
     known = {name: value for name, value in panel.known(panel.x).items() if name not in candidate.functions}
-    # A twin keeps these observations out of the records of a function that remembers.
-    twins = {limit: binding.twin(function) for limit, function in candidate.functions.items()}
-    candidate = replace(candidate, fixed={}, functions=twins)
-    steady = bool(twins) and "history" not in known
-    past = replace(known.get("history", Past(before=known)), checks=None)
+    candidate = replace(candidate, fixed={})
+    steady = bool(candidate.functions) and "history" not in known
+    past = replace(known.get("history", Past(before=known)), strict=False)
     known = known | {"history": past, "cases": panel.x}
 
     def decided(year: dict[str, int]) -> dict[str, Any]:
