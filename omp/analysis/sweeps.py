@@ -18,7 +18,7 @@ from omp.errors import InputError, SimulationError, unknown
 from omp.models import Model, ModelLike
 from omp.rules import procedures
 from omp.rules.procedures import Procedure, ProcedureLike
-from omp.simulation.loop import REPLICATES, SEED, batches, check_options, likeness, paired, simulate, simulate_all
+from omp.simulation.loop import REPLICATES, SEED, batches, check_options, likeness, paired, simulate_all, simulate_one
 from omp.simulation.runs import Run, without_value
 from omp.simulation.statistics import defaults, listed
 
@@ -152,7 +152,7 @@ def _evaluate(
     except (InputError, SimulationError):
         for setting, candidate in zip(settings, candidates, strict=True):
             with _named(setting):
-                simulate(candidate, model, replicates=replicates, seed=seed)
+                simulate_one(*paired(candidate, model), replicates, seed)
         raise
     return [records[at] for at in range(len(settings))]
 

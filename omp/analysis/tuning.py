@@ -17,7 +17,7 @@ from omp.errors import InputError, SimulationError, unknown
 from omp.models import ModelLike
 from omp.rules import procedures
 from omp.rules.procedures import Procedure, ProcedureLike
-from omp.simulation.loop import REPLICATES, SEED, check_options, paired, simulate
+from omp.simulation.loop import REPLICATES, SEED, check_options, paired, simulate_one
 from omp.simulation.runs import Years
 from omp.simulation.statistics import listed, subject
 from omp.simulation.statistics.estimates import Estimate
@@ -159,7 +159,7 @@ def measure(
         summary, relative_to = summary or usual_summary, relative_to or usual_baseline
 
     def estimate(candidate: ProcedureLike) -> Estimate:
-        run = simulate(candidate, operating, replicates=replicates, seed=seed, jobs=jobs)
+        run = simulate_one(*paired(candidate, operating), replicates, seed, jobs)
         return run.estimate(statistic, summary, years)
 
     if relative_to is None:

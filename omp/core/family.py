@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import Any
 
 from omp.core.observables import Monitoring, Observable
+from omp.core.panels import Panel, Stress
 from omp.core.quantities import INDEX, Quantity, Variable
 from omp.errors import InputError, unknown
 
@@ -58,8 +59,8 @@ class Family:
     #: By input. Where models differ in what they observe, a function of a model's parameters gives them.
     observables: Mapping[str, Observable] | Callable[[Any], Mapping[str, Observable]] = field(default_factory=dict)
     #: Optional parts of the comparison report.
-    panels: Any = None
-    stresses: Sequence[Any] = ()
+    panels: Sequence[Panel] = ()
+    stresses: Sequence[Stress] = ()
 
     #: What is fished, in words.
     label: str = ""

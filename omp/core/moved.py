@@ -1,4 +1,4 @@
-"""Keeps the module paths of release 1.0 importable, for the scripts and notebooks that use them."""
+"""Keeps the module paths of releases 1.0 and 1.1 importable, for the scripts and notebooks that use them."""
 
 import sys
 from collections.abc import Callable
@@ -71,6 +71,7 @@ MOVED = {
     "runs": "simulation.runs",
     "scoring": "reproduction.scoring",
     "simulation": "simulation.loop",
+    "simulation.variables": "core.quantities",
     "statistics": "simulation.statistics",
     "statistics.base": "simulation.statistics.base",
     "statistics.estimates": "simulation.statistics.estimates",

@@ -31,37 +31,6 @@ __all__ = [
     "bounded",
 ]
 
-#: The limits that a rule may set, in the order in which advice lists them.
-LIMITS = (
-    "sardine_tac_initial",
-    "sardine_tac",
-    "anchovy_tac_initial",
-    "anchovy_tac_normal_season",
-    "anchovy_tac",
-    "sardine_tab_with_anchovy_initial",
-    "sardine_tab_with_anchovy",
-    "sardine_tab_with_sardine_initial",
-    "sardine_tab_with_sardine",
-    "sardine_tab_large",
-    "sardine_tab_with_round_herring",
-    "anchovy_tab",
-    "sardine_tab_total",
-    "multiplier",
-    "max_west_share",
-    "tac",
-    "tac_paradoxus",
-    "tac_capensis",
-)
-
-#: For each input that looks back, the name that it had a year earlier.
-CARRY = {
-    "previous_sardine_tac": "sardine_tac",
-    "previous_anchovy_tac": "anchovy_tac_normal_season",
-    "previous_multiplier": "multiplier",
-    "previous_sardine_biomass_west": "sardine_biomass_west",
-    "previous_tac": "tac",
-}
-
 
 class Parameters(Record):
     """The control parameters of a rule. In a sweep, a numeric one holds a column of candidates."""

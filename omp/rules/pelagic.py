@@ -11,29 +11,6 @@ from pydantic import model_validator
 
 from omp.rules.base import Array, NonNegative, Parameters, Positive, Share, ShareBelowOne, Trace
 
-#: What is known in January, from the November survey and last year's advice.
-JANUARY_INPUTS = (
-    "year",
-    "sardine_biomass",
-    "sardine_biomass_west",
-    "anchovy_biomass",
-    "previous_sardine_tac",
-    "previous_anchovy_tac",
-    "previous_multiplier",
-    "previous_west_share",
-    "previous_sardine_biomass_west",
-)
-#: What the recruit survey and the early catches add by June.
-JUNE_INPUTS = (
-    "sardine_recruits",
-    "anchovy_recruits",
-    "survey_start",
-    "anchovy_catch_age0",
-    "anchovy_catch_age1",
-    "juvenile_ratio_survey",
-    "juvenile_ratio_commercial",
-)
-
 
 class AnchovyParameters(Parameters):
     """The parameters that every version of the anchovy rule has."""

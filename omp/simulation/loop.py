@@ -51,12 +51,13 @@ def simulate(
     check_options(replicates, seed)
     check_workers(jobs)
     procedure, model = paired(procedure, model)
-    return _alone(procedure, model, replicates, seed, jobs, hand_back=True)
+    return simulate_one(procedure, model, replicates, seed, jobs, hand_back=True)
 
 
-def _alone(
+def simulate_one(
     procedure: Procedure, model: Model, replicates: int, seed: int, jobs: int = 1, hand_back: bool = False
 ) -> Run:
+    """Simulate a pair that is already checked. Unless asked, leave any record that a user's function keeps as it is."""
     if replicates <= blocks.BLOCK or procedure.functions:  # a function's record should hold every replicate
         return _finished(Run(procedure, model, close_loop(procedure, model, replicates, seed, hand_back)))
     joined = blocks.in_blocks(partial(_manage, procedure, model), Noise(seed, replicates), jobs)
@@ -100,7 +101,7 @@ def _together(candidates: Sequence[Procedure], model: Model, replicates: int, se
         with suppress(InputError, SimulationError):  # alone, the candidate at fault is named
             fishery = close_loop(stacked, model, replicates, seed)
             return [_finished(Run(each, model, fishery, position)) for position, each in enumerate(candidates)]
-    return [_alone(each, model, replicates, seed) for each in candidates]
+    return [simulate_one(each, model, replicates, seed) for each in candidates]
 
 
 def simulate_batch(

@@ -12,8 +12,8 @@ import omp
 from omp.cli import app
 from omp.cli.listing import EXAMPLES
 from omp.cli.simulate import MAX_VALUES
+from omp.core.family import ANY, declared
 from omp.core.resources import BOOK, DATA, MAX_TOML_BYTES
-from omp.rules.base import LIMITS
 from omp.sheets import files
 from omp.sheets.quantities import HAKE, PELAGIC
 from omp.simulation.loop import MAX_REPLICATES
@@ -104,7 +104,7 @@ def test_every_function_is_in_the_reference_with_its_arguments(name):
 
 def test_the_files_page_has_every_name_and_limit():
     text = page("reference/files")
-    for name in (*HAKE, *LIMITS, *EXAMPLES):
+    for name in (*HAKE, *declared(ANY).limit_names, *EXAMPLES):
         assert f"`{name}`" in text
     for name, quantity in PELAGIC.items():
         assert re.search(rf"^\| `{name}` \|.*\| ?{quantity.unit.name} \| {quantity.most:g} \|$", text, re.MULTILINE), (

@@ -1,3 +1,0 @@
-"""The units of a pure number."""
-
-from omp.core.quantities import PURE as PURE
