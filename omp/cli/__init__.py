@@ -46,13 +46,13 @@ def main(arguments: Sequence[str] | None = None) -> None:
 def _run(arguments: Sequence[str] | None) -> None:
     import errno
 
-    from omp.cli.commands import app
+    from omp.cli.commands import application
     from omp.core.resources import guarding_inputs
     from omp.errors import InputError, SimulationError
 
     try:
         with guarding_inputs():
-            app(args=arguments, prog_name="omp")
+            application(sys.argv[1:] if arguments is None else arguments)(args=arguments, prog_name="omp")
     except InputError as error:
         _stop(f"Error: {error}", 2)
     except SimulationError as error:
@@ -75,6 +75,6 @@ def _stop(message: str, code: int) -> NoReturn:
 def __getattr__(name: str) -> Any:
     if name != "app":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from omp.cli.commands import app
+    from omp.cli.commands import application
 
-    return app
+    return application()

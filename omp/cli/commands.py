@@ -1,5 +1,6 @@
 """The list of commands."""
 
+from collections.abc import Callable, Container
 from typing import Annotated
 
 import typer
@@ -8,13 +9,22 @@ from omp.cli import build, calibrate, check, compare, listing, simulate, tables,
 from omp.cli.groups import ungrouped
 from omp.core.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
+COMMANDS: dict[str, Callable[..., None]] = {
+    "list": listing.list_all,
+    "examples": listing.examples,
+    "tac": tac.tac,
+    "check": check.check,
+    "simulate": simulate.simulate,
+    "tune": tune.tune,
+    "sweep": simulate.sweep,
+    "trade-off": tune.trade_off,
+    "compare": compare.compare,
+    "table": tables.table,
+    "scorecard": tables.scorecard,
+    "calibrate": calibrate.calibrate,
+    "build": build.build,
+    "verify": verify.verify,
+}
 
 
 def _show_version(wanted: bool) -> None:
@@ -23,7 +33,6 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _root(
     version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
 ) -> None:
@@ -37,24 +46,20 @@ def _root(
     """
 
 
-for command in (
-    listing.list_all,
-    listing.examples,
-    tac.tac,
-    check.check,
-    simulate.simulate,
-    tune.tune,
-    simulate.sweep,
-    tune.trade_off,
-    compare.compare,
-    tables.table,
-    tables.scorecard,
-    calibrate.calibrate,
-    build.build,
-    verify.verify,
-):
-    app.command(
-        "list" if command is listing.list_all else None,
-        cls=build.Command if command is build.build else None,
-        short_help=str(command.__doc__).splitlines()[0],  # whole, where Typer would cut it short
-    )(ungrouped(command))
+def application(words: Container[str] = COMMANDS) -> typer.Typer:
+    """Return the program. A command that is not among `words` is only listed, since its options take time to find."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    app.callback()(_root)
+    for name, command in COMMANDS.items():
+        app.command(
+            name,
+            cls=build.Command if command is build.build else None,
+            short_help=str(command.__doc__).splitlines()[0],  # whole, where Typer would cut it short
+        )(ungrouped(command) if name in words else lambda: None)
+    return app

@@ -2,18 +2,30 @@
 
 import inspect
 from collections.abc import Callable
-from functools import wraps
+from functools import cached_property, wraps
 from typing import Any
+
+#: Each option's annotation and default, by name.
+Options = dict[str, tuple[Any, Any]]
 
 
 class Group:
-    """Marks an argument, as in `Annotated[dict, Group(dict, seed=(Seed, 1))]`, that `make` builds from options."""
+    """Marks an argument, as in `Annotated[dict, Group(dict, seed=(Seed, 1))]`, that `make` builds from options.
 
-    def __init__(self, make: Callable[..., Any], /, **options: tuple[Any, Any]) -> None:
-        self.make = make
-        self.options = [
+    `more` gives options that are slow to find, and is called only for a command that needs them.
+    """
+
+    def __init__(
+        self, make: Callable[..., Any], more: Callable[[], Options] = dict, /, **options: tuple[Any, Any]
+    ) -> None:
+        self.make, self._more, self._given = make, more, options
+
+    @cached_property
+    def options(self) -> list[inspect.Parameter]:
+        """Return each option as an argument of a function."""
+        return [
             inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
-            for name, (annotation, default) in options.items()
+            for name, (annotation, default) in (self._given | self._more()).items()
         ]
 
 

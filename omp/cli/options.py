@@ -15,10 +15,11 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 
-from omp.cli.groups import Group
+from omp.cli.groups import Group, Options
+from omp.core.family import RECONSTRUCTED as RECONSTRUCTED
+from omp.core.family import SHIPPED, declared
 from omp.core.resources import DATA, real, will_read, will_write, write_atomic
 from omp.errors import InputError, unknown
-from omp.sheets.quantities import PELAGIC
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,7 +44,6 @@ class Format(StrEnum):
 SUFFIXES = {".json": "json", ".csv": "csv", ".xlsx": "xlsx", ".md": "markdown", ".tex": "latex"}
 _PICTURES = (".png", ".svg")
 _OTHER_KINDS = (".toml", ".tsv", ".xls", ".ods", ".pdf", ".html", ".doc", ".docx", *_PICTURES)
-RECONSTRUCTED = "The operating models are reconstructions, not the authors' own."
 
 ProcedureName = Annotated[
     str, typer.Argument(metavar="PROCEDURE", help="A name from `omp list`, or a candidate's TOML file.")
@@ -101,19 +101,20 @@ class Asked(NamedTuple):
 Output = Annotated[Asked, Group(Asked, format=(FormatOption, None), output=(OutputOption, None))]
 Runs = Annotated[dict[str, Any], Group(dict, replicates=(Replicates, 1000), seed=(Seed, 1), jobs=(Jobs, 1))]
 SingleRuns = Annotated[dict[str, Any], Group(dict, replicates=(Replicates, 1000), seed=(Seed, 1), jobs=(Threads, 1))]
-Inputs = Annotated[
-    dict[str, Any],
-    Group(
-        dict,
-        **{
-            name: (
-                Annotated[str | None, typer.Option(metavar=q.unit.name.upper() or "NUMBER", help=f"{q.meaning}.")],
-                None,
-            )
-            for name, q in PELAGIC.items()
-        },
-    ),
-]
+
+
+def _input_flags() -> Options:
+    """A flag for each input that the rules of a shipped family are told as one number."""
+    flags: Options = {}
+    for family in map(declared, SHIPPED):
+        for each in family.inputs:
+            if each.name in family.told and each.lag is None:
+                option = typer.Option(metavar=each.unit.name.upper() or "NUMBER", help=f"{each.meaning}.")
+                flags[each.name] = Annotated[str | None, option], None
+    return flags
+
+
+Inputs = Annotated[dict[str, Any], Group(dict, _input_flags)]
 
 
 @dataclass(frozen=True)
@@ -334,12 +335,12 @@ def with_changes(text: str) -> tuple[str, list[str]]:
     return match[1], changes
 
 
-def note_setting(procedure: Procedure, models: Iterable[Model], runs: Runs) -> None:
+def note_setting(procedure: Procedure, models: Sequence[Model], runs: Runs) -> None:
     """Say what was simulated."""
     note(
         f"Procedure: {procedure.label}. Model: {'; '.join(model.label for model in models)}. "
         f"{runs['replicates']} replicates, seed {runs['seed']}.",
-        RECONSTRUCTED,
+        *dict.fromkeys(model.declared.caveat for model in models if model.declared.caveat),
     )
     if procedure.warning:
         note(f"Warning: {procedure.warning}")
