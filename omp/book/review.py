@@ -109,7 +109,9 @@ def _link(entry: Erratum, text: str) -> str:
 
 
 def _entry(entry: Erratum) -> str:
-    marks = [entry.certainty.title(), *["The fault may lie with the extraction"] * entry.extraction]
+    marks = [entry.certainty.title()]
+    if entry.extraction:
+        marks.append("The fault may lie with the extraction")
     parts = {
         "Where": linked(entry.document, entry.place),
         "Finding": entry.finding,

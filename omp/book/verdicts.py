@@ -1,20 +1,22 @@
-"""The verdict on a document, in words: how much of it is reproduced, and what becomes of its own conclusions."""
+"""The verdict on a document, in words: the grade of each of its conclusions, and the evidence for it."""
 
 from collections import Counter
 from collections.abc import Sequence
+from statistics import fmean
 
 import pandas as pd
 
 from omp.book import page_output as output
 from omp.book.page import Page
 from omp.display import layout
+from omp.display.exports import escape_markdown
 from omp.documents import DOCUMENTS
-from omp.reproduction import conclusions
-from omp.reproduction.conclusions import OUTCOMES, REPRODUCED, UNTESTABLE, Finding
+from omp.errors import unknown
+from omp.reproduction import conclusions, long_runs
+from omp.reproduction.conclusions import FOLLOWS, GRADES, Conclusion, Finding, Values
 from omp.reproduction.study import Cell
 
-_MARKS = dict(zip(OUTCOMES, "✓≈✗?", strict=True))
-_WORDS = ("none", "one", "two", "three", "four", "five", "six")
+_MARKS = dict(zip(GRADES, "✓✓≈±✗?", strict=True))
 
 
 def show(page: Page, document: str | None = None, findings: Sequence[Finding] | None = None) -> None:
@@ -23,83 +25,138 @@ def show(page: Page, document: str | None = None, findings: Sequence[Finding] | 
     findings = findings or conclusions.judge(page, key)
     parts = [
         f"**{tally(findings)}** {conclusions.read(key).caveat}",
-        *(f"{number}. {_item(each)}" for number, each in enumerate(findings, 1)),
+        *(f"{number}. " + _item(page, each).replace("\n", "\n    ") for number, each in enumerate(findings, 1)),
     ]
     if key == page.document:
-        parts.append(
-            f"Our numbers come from a model fitted to the document's tables, at {page.replicates} replicates. The "
-            "held-out model saw only a part of them. The {ref}`scorecard <review-scorecard>` judges every number."
-        )
+        parts.append(f"The {{ref}}`verdicts <review-verdicts>` define the grades. {basis(page, key)}")
     title = f"Verdict on {DOCUMENTS[key].title}"
-    output.show_myst(output.directive("admonition", title, "\n\n".join(parts), depth=1, class_="omp-verdict"))
+    output.show_myst(output.directive("admonition", title, "\n\n".join(parts), depth=2, class_="omp-verdict"))
+
+
+def cite(page: Page, *names: str) -> None:
+    """Display the grades of some conclusions, in the section that restates them."""
+    key = page.document or ""
+    listed = {each.name: each for each in conclusions.read(key).conclusions}
+    lines = []
+    for name in names:
+        if name not in listed:
+            raise unknown("conclusion", name, listed)
+        finding = conclusions.find(long_runs.load(key, page), listed[name])
+        lines.append(f"{_headline(finding)} {listed[name].claim} {_support(finding)}")
+    title = "{ref}`Verdict <review-verdicts>`"
+    output.show_myst(output.directive("admonition", title, "\n\n".join(lines), class_="omp-verdict"))
+
+
+def basis(page: Page, document: str) -> str:
+    """Say which runs a document's grades and scores come from."""
+    runs = long_runs.load(document, page)
+    size = f"{len(runs.seeds)} seeds of {runs.seeds[0].replicates} replicates"
+    if runs.recorded:
+        return f"The numbers are from {{ref}}`recorded runs <review-record>`: {size}."
+    return f"The rules or models are not those of the {{ref}}`recorded runs <review-record>`, so these are new: {size}."
 
 
 def tally(findings: Sequence[Finding]) -> str:
-    """One sentence that counts the outcomes."""
-    counts, total = Counter(each.outcome for each in findings), _WORDS[len(findings)]
-    if counts[REPRODUCED] == len(findings):
-        return f"All {total} of its main conclusions are reproduced."
-    said = [
-        f"{_WORDS[count]} {'' if outcome == UNTESTABLE else 'is ' if count == 1 else 'are '}{outcome}"
-        for outcome in OUTCOMES
-        if (count := counts[outcome])
-    ]
-    return f"Of its {total} main conclusions, {', '.join(said[:-1])}{' and ' * (len(said) > 1)}{said[-1]}."
-
-
-def _item(finding: Finding) -> str:
-    each = finding.conclusion
-    head = f"**{_MARKS[finding.outcome]} {finding.outcome.capitalize()}.** {each.claim.rstrip('.')} ({each.source})."
-    if finding.outcome == UNTESTABLE:
-        return f"{head}\n\n   {each.untestable}"
-    numbers = {name: _number(finding.values[name], cell) for name, cell in each.cells.items()}
-    return f"{head}\n\n   {each.evidence.format(**numbers)} {_support(finding)}"
-
-
-def _number(value: float, cell: Cell) -> str:
-    printed = cell["printed"]
-    if not abs(value) < float("inf"):
-        ours = "never" if cell["summary"] == "crossing" else "no value"
-    elif printed or "format" in cell:
-        ours = format(value, cell.get("format") or f".{len(printed.partition('.')[2])}f")
-    else:
-        ours = layout.number(value)
-    return (f"{ours} (published {printed})" if printed else ours).replace("-", "−")
-
-
-def _support(finding: Finding) -> str:
-    """Say whether an outcome rests on the fit alone."""
-    if finding.held_out is None:
-        return "This needs no model."
-    if finding.held_out == finding.outcome:
-        said = "The held-out model says the same" + ", but it too was fitted to these numbers" * _seen(finding)
-    elif OUTCOMES.index(finding.held_out) > OUTCOMES.index(finding.outcome):
-        said = f"That rests on the fit alone: in the held-out model it is {finding.held_out}"
-    else:
-        said = f"In the held-out model it is {finding.held_out}"
-    if finding.members:
-        count = finding.members.count(REPRODUCED)
-        share = "all" if count == len(finding.members) else count or "none"
-        said += f". It holds in full in {share} of the ensemble's {len(finding.members)} fits"
-    return f"{said}."
-
-
-def _seen(finding: Finding) -> bool:
-    """Whether every simulated number behind a conclusion is a calibration cell."""
-    simulated = [cell for cell in finding.conclusion.cells.values() if cell["model"]]
-    return bool(simulated) and all(cell.get("role") == "calibration" for cell in simulated)
+    """One sentence that counts the grades."""
+    counts = _counts(findings)
+    return f"Its {counts.total()} conclusions: {', '.join(f'{counts[g]} {g}' for g in GRADES if counts[g])}."
 
 
 def overview(findings: dict[str, Sequence[Finding]]) -> pd.DataFrame:
-    """A row for each document, with the count of each outcome."""
-    rows = {
-        DOCUMENTS[key].title: {outcome.capitalize(): sum(f.outcome == outcome for f in found) for outcome in OUTCOMES}
-        | {
-            "Also in the held-out model": sum(
-                f.outcome == REPRODUCED and f.held_out in (REPRODUCED, None) for f in found
-            )
-        }
-        for key, found in findings.items()
+    """A row for each document and one for all, with the count of each grade."""
+    counts = {DOCUMENTS[key].title: _counts(found) for key, found in findings.items()}
+    counts["All"] = sum(counts.values(), Counter())
+    rows = {title: {grade.capitalize(): count[grade] for grade in GRADES} for title, count in counts.items()}
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Document")
+
+
+def _counts(findings: Sequence[Finding]) -> Counter[str]:
+    return Counter(each.grade for each in findings if not each.conclusion.repeats)
+
+
+def _headline(finding: Finding) -> str:
+    if finding.conclusion.repeats:
+        return "**Not counted here.**"
+    return f"**{_MARKS[finding.grade]} {finding.grade.capitalize()}.**"
+
+
+def _item(page: Page, finding: Finding) -> str:
+    each = finding.conclusion
+    whose = "Stated by the authors" if each.stated else "Our reading, not the authors' words"
+    head = f"{_headline(finding)} {each.claim} *{whose}: {{ref}}`{each.source} <{each.section}>`.*"
+    if not each.tests:
+        return f"{head}\n\n{_support(finding)}"
+    numbers = {
+        name: _mean(finding.working, name, cell) + (f" (published {cell['printed']})" if cell["printed"] else "")
+        for name, cell in each.cells.items()
     }
-    frame = pd.DataFrame.from_dict(rows, orient="index").rename_axis("Document")
-    return frame[frame.columns[[0, 4, 1, 2, 3]]]
+    working = output.directive("dropdown", "Tests and cells", f"{_tests(finding)}\n\n{_cells(page, finding)}", depth=1)
+    return f"{head}\n\n{each.evidence.format(**numbers)} {_support(finding)}{_elsewhere(finding)}\n\n{working}"
+
+
+def _mean(runs: Sequence[Values], name: str, cell: Cell) -> str:
+    """A number's mean over the seeds, with as many decimals as the document prints."""
+    value = fmean(values[name] for values in runs)
+    if not abs(value) < float("inf"):
+        return "never" if cell["summary"] == "crossing" else "no value"
+    if not cell["printed"] and "format" not in cell:
+        return layout.number(value)
+    return format(value, cell.get("format") or f".{len(cell['printed'].partition('.')[2])}f").replace("-", "−")
+
+
+def _support(finding: Finding) -> str:
+    """Say which tests fail in each fit, and why a twin that fails none may still predict nothing."""
+    each = finding.conclusion
+    if not each.tests:
+        return each.repeats or each.untestable
+    if finding.grade == FOLLOWS:
+        return "This needs no model."
+    working, held_out = (_outcome(finding, runs) for runs in (finding.working, finding.held_out))
+    said = [f"The working model, like its held-out twin, {working}."]
+    if working != held_out:
+        said = [f"The working model {working}.", f"The held-out twin {held_out}."]
+    if not finding.failures(finding.held_out) and (foregone := each.foregone()):
+        which = "them all" if len(foregone) == len(each.tests) else " and ".join(f"“{test}”" for test in foregone)
+        said.append(f"But the printed numbers that it knew are enough to pass {which}.")
+    return " ".join(said)
+
+
+def _outcome(finding: Finding, runs: Sequence[Values]) -> str:
+    failed = [f"“{test}” on {count} of {len(runs)} seeds" for test, count in finding.failures(runs).items()]
+    return f"fails {', and '.join(failed)}" if failed else "passes every test on every seed"
+
+
+def _elsewhere(finding: Finding) -> str:
+    """Say how far the outcome depends on the fitted values."""
+    said = " Every test holds with the priors alone." if finding.passes(finding.priors) else ""
+    if finding.members:
+        said += f" Of the ensemble's {len(finding.members)} fits, {finding.passes(finding.members)} pass every test."
+    return said
+
+
+def _tests(finding: Finding) -> str:
+    return "\n".join(f"- “{test}”: `{code}`" for test, code in finding.conclusion.tests.items())
+
+
+def _cells(page: Page, finding: Finding) -> str:
+    rows = ["| Name | Cell | Role | Published | Working | Twin |", "|---|---|---|--:|--:|--:|"]
+    for name, cell in finding.conclusion.cells.items():
+        ours = (_mean(runs, name, cell) for runs in (finding.working, finding.held_out))
+        texts = f"`{name}`", _place(page, finding.conclusion, name), cell.get("role", ""), cell["printed"], *ours
+        rows.append(f"| {' | '.join(texts)} |")
+    return "\n".join(rows)
+
+
+def _place(page: Page, each: Conclusion, name: str) -> str:
+    """Where a number is printed, with a link to the table, or else how it is made."""
+    given, cell = each.numbers[name], each.cells[name]
+    if isinstance(given, str):
+        table, *where = given.split(" | ")
+        link = f"{{ref}}`Table {table.split('/')[1]} <{output.anchor('table', table)}>`"
+        place = f"{link}: {escape_markdown('; '.join(where))}"
+    else:
+        made = ", ".join(filter(None, [page.procedure(cell["procedure"]).label, cell["set"]]))
+        place = f"Not printed: `{cell['statistic']}` under {escape_markdown(made)}"
+    if name in each.retuned:
+        place += f", retuned to the catch of {page.procedure(each.retuned[name]).label}"
+    return place

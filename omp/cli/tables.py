@@ -15,9 +15,10 @@ if TYPE_CHECKING:
 _LEGEND = (
     "Shares are followed, in brackets, by how many they are of. The working fit was fitted to these cells, so its "
     "shares are no test of prediction. Its held-out twin saw only the calibration cells, and its predictions are the "
-    "score. A contrast is a published difference between two candidates. Copying is the share of prediction cells that "
-    "would agree if the nearest calibration column were simply copied. Each fit has the same parameters, and Seen "
-    "counts the distinct cells that it was fitted to. The calibration error is a median. --format csv lists every cell."
+    "score. A contrast is a published difference between two candidates, counted once. There are two baselines. Priors "
+    "is the score with every fitted parameter at its prior. Copying is the share of prediction cells that would agree "
+    "if the nearest calibration column were simply copied. Seen counts the distinct cells that a fit was fitted to. "
+    "The calibration error is a median. --format csv lists every cell."
 )
 _JOBS = "Processes. The work is shared only when it is large enough for that to be quicker. Results are the same."
 Runs = Annotated[
@@ -95,10 +96,9 @@ def scorecard(
     """
     target = options.destination(out)
 
-    import pandas as pd
-
     from omp.documents import published
     from omp.reproduction import agreement, scoring
+    from omp.reproduction.study import HELD_OUT, Study
 
     key = key.strip().lower() if key else None
     published.tables(key)  # refuses an unknown document
@@ -107,11 +107,9 @@ def scorecard(
     if not target.for_reading:
         target.send(scoring.records(cells))
         return
-    parts = []
-    for document, group in cells.groupby(cells["table"].str.split("/").str[0], sort=False):
-        whole = scoring.summary(group, by="document").assign(table=f"All of {document}")
-        parts += [scoring.summary(group, by="table"), whole.assign(**scoring.counts(str(document)))]
-    target.send(*_laid_out(pd.concat(parts, ignore_index=True)))
+    priors = Study(runs["replicates"], runs["seed"], settings, scoring.at_priors(key))
+    unfitted = priors.judged(scoring.printed(key), [HELD_OUT], jobs=runs["jobs"], keep=False)
+    target.send(*_laid_out(_summed(cells).join(_summed(unfitted).add_prefix("prior_"))))
     options.note(_LEGEND)
     if runs["replicates"] < agreement.FEWEST_REPLICATES:
         options.note(
@@ -126,6 +124,19 @@ def _changes(key: str, changes: list[str] | None) -> dict[str, dict[str, Any]]:
     name = DOCUMENTS[key].procedure
     options.note(f"Note: {options.chosen_procedure(name, changes).label} departs from the published settings.")
     return {name: options.settings(changes)}
+
+
+def _summed(cells: "pd.DataFrame") -> "pd.DataFrame":
+    """A row for each table, and after a document's tables a row for them all."""
+    import pandas as pd
+
+    from omp.reproduction import scoring
+
+    parts = []
+    for document, group in cells.groupby(cells["table"].str.split("/").str[0], sort=False):
+        whole = scoring.summary(group, by="document").assign(table=f"All of {document}")
+        parts += [scoring.summary(group, by="table"), whole.assign(**scoring.counts(str(document)))]
+    return pd.concat(parts, ignore_index=True)
 
 
 def _laid_out(summary: "pd.DataFrame") -> "list[pd.DataFrame]":
@@ -154,8 +165,10 @@ def _laid_out(summary: "pd.DataFrame") -> "list[pd.DataFrame]":
     held_out = {
         "Held-out twin": summary["table"],
         "Predictions": shares("predictions_agree", "prediction"),
-        "Contrasts": shares("contrasts_agree", "contrasts"),
+        "Priors": shares("prior_predictions_agree"),
         "Copying": shares("copying_baseline"),
+        "Contrasts": shares("contrasts_agree", "contrasts"),
+        "Priors' contrasts": shares("prior_contrasts_agree"),
         "Consulted": shares("consulted_agree", "consulted"),
         "Calibration error": shares("calibration_error", "calibration", decimals=1),
     }

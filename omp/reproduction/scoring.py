@@ -6,11 +6,13 @@ from typing import Any
 
 import pandas as pd
 
+from omp import models
 from omp.documents import published
-from omp.models import FILES
+from omp.models import FILES, Model
+from omp.models.files import twin
 from omp.reproduction.agreement import DIFFERS, WITHIN_NOISE
 from omp.reproduction.records import records as records
-from omp.reproduction.study import FITS, SIMULATED, Study, fitted_cells
+from omp.reproduction.study import FITS, IDENTITY, SIMULATED, Study, fitted_cells
 from omp.simulation.loop import REPLICATES, SEED
 
 Changes = Mapping[str, Mapping[str, Any]] | None
@@ -49,9 +51,21 @@ def all_cells(
     fits: Sequence[str] = FITS,
 ) -> pd.DataFrame:
     """Return ``Study.cells`` for every table, from both fits or from one."""
-    study = Study(replicates, seed, changes)
-    printed = pd.concat(map(published.cells, published.tables(document)), ignore_index=True)
-    return study.judged(printed, fits, jobs=jobs, keep=False)
+    return Study(replicates, seed, changes).judged(printed(document), fits, jobs=jobs, keep=False)
+
+
+def printed(document: str | None = None) -> pd.DataFrame:
+    """Return the printed cells of one document, or of all five."""
+    return pd.concat(map(published.cells, published.tables(document)), ignore_index=True)
+
+
+def at_priors(document: str | None = None) -> dict[str, Model]:
+    """Return stand-ins for the held-out twins that are fitted to nothing: each fitted parameter is at its prior."""
+    shipped = {name: models.model(name) for name in _models(document)}
+    return {
+        twin(name): models.model(model, **{each: model.details[each]["prior"] for each in model.fitted})
+        for name, model in shipped.items()
+    }
 
 
 def summary(cells: pd.DataFrame, by: str = "table") -> pd.DataFrame:
@@ -59,13 +73,15 @@ def summary(cells: pd.DataFrame, by: str = "table") -> pd.DataFrame:
 
     Each role has a count. The ``_agree`` columns are shares. The copying baseline is the share of the predictions
     with a reference for which the reference's published value would have agreed. ``within_noise`` and
-    ``not_different`` are the working model's shares of the calibration and prediction cells.
+    ``not_different`` are the working model's shares of the calibration and prediction cells. A contrast that is
+    printed twice counts once.
     """
     groups = cells["table"] if by == "table" else cells["table"].str.split("/").str[0]
     rows = []
     for name, group in cells.groupby(groups, sort=False):
         role = {each: group[group["role"] == each] for each in published.ROLES}
         predictions = role["prediction"]
+        distinct = predictions[predictions["contrast_agrees"].notna()].drop_duplicates(list(IDENTITY))
         verdicts = group["verdict"][group["role"].isin(["calibration", "prediction"])].dropna()
         rows.append(
             {by: name}
@@ -74,14 +90,14 @@ def summary(cells: pd.DataFrame, by: str = "table") -> pd.DataFrame:
                 "exact_agree": _share(role["exact"]["agrees"]),
                 "calibration_error": role["calibration"]["error"].abs().median(),
                 "predictions_agree": _share(predictions["agrees"]),
-                "contrasts": int(predictions["contrast_agrees"].count()),
-                "contrasts_agree": _share(predictions["contrast_agrees"]),
+                "contrasts": len(distinct),
+                "contrasts_agree": _share(distinct["contrast_agrees"]),
                 "copying_baseline": _share(predictions["copy_agrees"]),
                 "consulted_agree": _share(role["consulted"]["agrees"]),
                 "verdicts": len(verdicts),
                 "within_noise": _share(verdicts == WITHIN_NOISE),
                 "not_different": _share(verdicts != DIFFERS),
-                "fitted_contrasts_agree": _share(predictions["fitted_contrast_agrees"]),
+                "fitted_contrasts_agree": _share(distinct["fitted_contrast_agrees"]),
             }
         )
     return pd.DataFrame(rows)
@@ -110,13 +126,17 @@ def ceilings(cells: pd.DataFrame, again: pd.DataFrame) -> pd.DataFrame:
 
 def counts(document: str) -> dict[str, int]:
     """Count a document's fitted parameters, and the distinct cells that each of its two fits sees."""
-    named = {name for each in published.tables(document) for name in published.cells(each)["model"] if name}
+    named = _models(document)
     entries = (entry for name in named for entry in FILES.read_own(FILES.locate(name))["parameters"].values())
     return {
         "parameters": sum("prior" in entry for entry in entries),
         "cells": len(fitted_cells(named, SIMULATED)),
         "calibration_cells": len(fitted_cells(named, ["calibration"])),
     }
+
+
+def _models(document: str | None) -> set[str]:
+    return set(printed(document)["model"]) - {""}
 
 
 def _share(verdicts: "pd.Series[bool]") -> float:

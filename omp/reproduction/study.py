@@ -18,7 +18,7 @@ from omp.reproduction.agreement import Target
 from omp.rules import procedures
 from omp.rules.procedures import Procedure, ProcedureLike
 from omp.simulation import statistics
-from omp.simulation.loop import REPLICATES, SEED, check_options, simulate, simulate_batch
+from omp.simulation.loop import BATCH, REPLICATES, SEED, check_options, simulate, simulate_all
 from omp.simulation.runs import Run
 
 #: One row of a file in ``data/published``.
@@ -28,12 +28,12 @@ Cell = Mapping[Any, Any]
 MEASURE = ("statistic", "summary", "years", "subset", "relative_to")
 #: The columns in which two cells agree if they are the same number.
 IDENTITY = ("procedure", "set", "model", *MEASURE)
+#: The columns that decide a cell's value.
+KEY = (*IDENTITY, "inputs", "scale")
 #: The roles of the readable simulated cells.
 SIMULATED = ("calibration", "prediction", "consulted")
 FITS = WORKING, HELD_OUT = "working", "held out"
 
-#: Candidates that differ only in numbers share one pass, up to so many replicates in all.
-_BATCH = 12_000
 #: Below so many replicates in all, starting other processes costs more than it saves.
 _WORTH_SHARING = 100_000
 _NO_VALUE = math.nan, math.nan
@@ -56,10 +56,12 @@ class Study:
         self.replicates, self.seed = replicates, seed
         self.changes = {name: dict(values) for name, values in (changes or {}).items()}
         self._procedures = {name: procedures.procedure(name, **values) for name, values in self.changes.items()}
-        self._models = dict(stand_ins or {})
+        self.stand_ins = dict(stand_ins or {})
+        self._models = dict(self.stand_ins)
         self._runs: dict[Hashable, Run] = {}
         self._cell_runs: dict[tuple[str, str, str], Run] = {}
-        self._values: dict[Hashable, tuple[float, float]] = {}
+        #: The value and standard error of each cell that has been regenerated, by `key_of`.
+        self.known: dict[tuple[str, ...], tuple[float, float]] = {}
         self._tables: dict[str, pd.DataFrame] = {}
 
     def procedure(self, name: ProcedureLike, /, **values: Any) -> Procedure:
@@ -99,50 +101,45 @@ class Study:
         """Add our values and verdicts to printed cells. Without ``keep``, only one model's runs are held at a time."""
         cells = printed.to_dict("records")
         needed = [*cells, *filter(None, map(reference, cells))]
-        groups: dict[str, dict[Hashable, Cell]] = {}
-        for cell in (_under(fit, cell) for fit in fits for cell in needed):
-            if _key(cell) not in self._values:
-                groups.setdefault(cell["model"], {})[_key(cell)] = cell
+        self.learn((under(fit, cell) for fit in fits for cell in needed), jobs=jobs, keep=keep)
+        results = pd.DataFrame([self._compare(cell, fits) for cell in cells], index=printed.index)
+        kinds = dict.fromkeys(["agrees", "contrast_agrees", "fitted_contrast_agrees", "copy_agrees"], "boolean")
+        return pd.concat([printed, results.astype(kinds | {"verdict": "object"})], axis=1)
+
+    def learn(self, cells: Iterable[Cell], *, jobs: int = 1, keep: bool = True, error: bool = True) -> None:
+        """Regenerate the cells that are not yet known, model by model."""
+        groups: dict[str, dict[tuple[str, ...], Cell]] = {}
+        for cell in cells:
+            if key_of(cell) not in self.known:
+                groups.setdefault(cell["model"], {})[key_of(cell)] = cell
         work = [list(group.values()) for group in groups.values()]
         check_workers(jobs)
         runs = {each for group in work for each in _runs_behind(group)}
         jobs = jobs if len(runs) * self.replicates >= _WORTH_SHARING else 1
         here = keep and jobs == 1
-        evaluate = self.values if here else partial(values_once, self.replicates, self.seed, self.changes, self._models)
+        once = partial(values_once, self.replicates, self.seed, self.changes, self._models)
+        evaluate = partial(self.values if here else once, error=error)
         found = run_all(evaluate, work, jobs=jobs, description="" if here else "Models")
         for group, values in zip(groups.values(), found, strict=True):
-            self._values.update(zip(group, values, strict=True))
-        results = pd.DataFrame([self._compare(cell, fits) for cell in cells], index=printed.index)
-        kinds = dict.fromkeys(["agrees", "contrast_agrees", "fitted_contrast_agrees", "copy_agrees"], "boolean")
-        return pd.concat([printed, results.astype(kinds | {"verdict": "object"})], axis=1)
+            self.known.update(zip(group, values, strict=True))
 
     def values(self, cells: Sequence[Cell], *, error: bool = True) -> list[tuple[float, float]]:
         """Regenerate many cells, with as few passes as their procedures allow."""
-        alike: dict[Hashable, dict[Hashable, Procedure]] = {}
+        wanted: dict[str, dict[Hashable, Procedure]] = {}
         for name, values, model in _runs_behind(cells):
             chosen = self.procedure(name, **published.settings(values))
             if (chosen.key, self.model(model).key) not in self._runs:
-                shape = [(k, "number" if isinstance(v, float) else v) for k, v in vars(chosen.record).items()]
-                alike.setdefault((model, id(chosen.rule), repr([shape, chosen.fixed])), {})[chosen.key] = chosen
-        size = max(_BATCH // self.replicates, 1)
-        for (model, *_), group in alike.items():  # type: ignore[misc]
-            candidates = list(group.values())
-            for start in range(0, len(candidates), size):
-                self._run_together(candidates[start : start + size], self.model(model))
+                wanted.setdefault(model, {})[chosen.key] = chosen
+        for model, group in wanted.items():
+            keys, operating = list(group), self.model(model)
+            for position, run in simulate_all(list(group.values()), operating, self.replicates, self.seed):
+                self._runs[keys[position], operating.key] = run
         return [self.regenerate(cell, error=error) for cell in cells]
 
     def forget(self, keep: Container[str] = ()) -> None:
         """Free the runs, except those of some procedures."""
         self._runs = {key: run for key, run in self._runs.items() if run.procedure.name in keep}
         self._cell_runs = {}
-
-    def _run_together(self, candidates: list[Procedure], model: Model) -> None:
-        columns = {name: [each.parameters[name] for each in candidates] for name in candidates[0].parameters}
-        if changes := {name: values for name, values in columns.items() if any(v != values[0] for v in values)}:
-            runs = simulate_batch(candidates[0], model, changes, self.replicates, self.seed)
-            for candidate, run in zip(candidates, runs, strict=True):
-                run.procedure = candidate
-                self._runs[candidate.key, model.key] = run
 
     def regenerate(self, cell: Cell, *, error: bool = True) -> tuple[float, float]:
         """Return a cell's value and standard error on the model that it names. The printed value is never looked at."""
@@ -172,13 +169,13 @@ class Study:
             return Target.of(cell["printed"], share=0.0)
         if not cell["model"] or cell["statistic"].startswith(("parameter:", "advice:")):
             return Target.of(cell["printed"])
-        about = statistics.describe(self.model(cell["model"]).family, cell["statistic"])
+        about = statistics.describe(self.model(cell["model"]).declared, cell["statistic"])
         floor = agreement.PROBABILITY * float(cell["scale"] or 1) if about.probability else 0.0
         return Target.of(cell["printed"], about.tolerance, floor)
 
     def _compare(self, cell: Cell, fits: Sequence[str]) -> dict[str, Any]:
         def value(fit: str, of: Cell) -> tuple[float, float]:
-            return self._values[_key(_under(fit, of))] if fit in fits else _NO_VALUE
+            return self.known[key_of(under(fit, of))] if fit in fits else _NO_VALUE
 
         (predicted, predicted_error), (fitted, fitted_error) = value(HELD_OUT, cell), value(WORKING, cell)
         result: dict[str, Any] = {"regenerated": predicted, "standard_error": predicted_error, "error": math.nan}
@@ -219,7 +216,7 @@ def values_once(
     """Regenerate cells in a study that is then thrown away. Long runs are held only while their own cells are read."""
     groups: dict[Hashable, list[int]] = {}
     for position, cell in enumerate(cells):
-        alone = (cell["procedure"], cell["set"]) if replicates > _BATCH // 2 else ()
+        alone = (cell["procedure"], cell["set"]) if replicates > BATCH // 2 else ()
         groups.setdefault((cell["model"], *alone), []).append(position)
     found: dict[int, tuple[float, float]] = {}
     study = Study(replicates, seed, changes, stand_ins)
@@ -229,13 +226,14 @@ def values_once(
     return [found[position] for position in range(len(cells))]
 
 
-def _under(fit: str, cell: Cell) -> Cell:
+def under(fit: str, cell: Cell) -> Cell:
     """Return a cell as one of the two fits regenerates it."""
     return {**cell, "model": twin(cell["model"])} if fit == HELD_OUT and cell["model"] else cell
 
 
-def _key(cell: Cell) -> Hashable:
-    return tuple(cell[column] for column in (*IDENTITY, "inputs", "scale"))
+def key_of(cell: Cell) -> tuple[str, ...]:
+    """Return all that decides a cell's value."""
+    return tuple(cell[column] for column in KEY)
 
 
 def _runs_behind(cells: Iterable[Cell]) -> list[tuple[str, str, str]]:

@@ -8,7 +8,7 @@ from omp.documents import published
 from omp.reproduction import scoring
 from omp.reproduction.agreement import Target
 from omp.reproduction.records import RECORD
-from omp.reproduction.study import Study
+from omp.reproduction.study import IDENTITY, Study
 
 
 @pytest.fixture(scope="module")
@@ -85,6 +85,9 @@ def test_the_summary_counts_by_hand():
         table="omp18/3", role=["prediction"] * 3 + ["calibration"], error=[0, 0, 0, -0.04]
     )
     cells["verdict"] = ["within noise", "close", "differs", "within noise"]
+    cells = cells.assign(**dict.fromkeys(IDENTITY, "") | {"statistic": list("abcd")})
+    (twice,) = scoring.summary(pd.concat([cells, cells[2:3].assign(table="omp18/C1")]), "document").to_dict("records")
+    assert (twice["prediction"], twice["contrasts"], twice["contrasts_agree"]) == (4, 2, 0.5)
     (row,) = scoring.summary(cells, by="document").to_dict("records")
     assert (row["document"], row["prediction"], row["contrasts"]) == ("omp18", 3, 2)
     shares = [row[name] for name in ("predictions_agree", "contrasts_agree", "copying_baseline", "calibration_error")]

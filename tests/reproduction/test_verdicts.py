@@ -1,10 +1,9 @@
-"""The verdict on a cell, and on a document's conclusions."""
+"""The verdict on a cell."""
 
 import pytest
 
 import omp
-from omp.documents import DOCUMENTS
-from omp.reproduction import conclusions, scoring
+from omp.reproduction import scoring
 from omp.reproduction.agreement import Target
 from omp.reproduction.study import Study
 
@@ -45,21 +44,8 @@ def test_a_model_is_within_noise_of_itself_but_not_of_another():
     assert share(again) > 0.85 and share(again.assign(fitted=1.5 * again["fitted"])) < 0.4
 
 
-def test_a_conclusion_is_reproduced_by_all_of_its_tests():
-    claim = conclusions.Conclusion(claim="", source="", tests=["a > 1", "a > b"])
-    outcomes = [claim.outcome({"a": a, "b": 2}) for a in (3, 1.5, 0)]
-    assert outcomes == ["reproduced", "partly reproduced", "not reproduced"]
-
-
-@pytest.mark.parametrize("document", DOCUMENTS)
-def test_each_test_of_a_conclusion_holds_in_the_document_and_can_fail(document):
-    listed = conclusions.read(document).conclusions
-    assert 3 <= len(listed) <= 6
-    for each in listed:
-        assert bool(each.tests) != bool(each.untestable), each.claim
-        printed = {name: cell["published"] for name, cell in each.cells.items() if cell["printed"]}
-        for test in each.tests:
-            used = set(compile(test, "", "eval").co_names) & set(each.numbers)
-            assert used, test
-            if used <= set(printed):
-                assert each.model_copy(update={"tests": [test]}).outcome(printed) == "reproduced", test
+def test_the_priors_baseline_has_no_fitted_value():
+    unfitted, working = scoring.at_priors("omp18-interim")["omp18-interim-holdout"], omp.model("omp18-interim")
+    priors = {name: working.details[name]["prior"] for name in working.fitted}
+    assert "anchovy_recruitment" in priors  # which comes from its base
+    assert unfitted.parameters == working.parameters | priors != working.parameters
