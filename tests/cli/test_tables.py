@@ -19,7 +19,7 @@ def beta(rows):
 
 
 def test_the_published_view_needs_no_simulation_and_ignores_changes(run, folder, monkeypatch):
-    for name in ("simulate", "simulate_batch"):
+    for name in ("simulate", "simulate_all"):
         monkeypatch.setattr(study, name, lambda *_, **__: pytest.fail("simulated"))
     rows = saved(run, folder, "--view published --set beta=0.15")
     assert beta(rows) == ["0.124"]
