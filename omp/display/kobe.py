@@ -19,6 +19,7 @@ KEY = (
     "above its MSY level and is fished at less than the MSY rate."
 )
 _MOST_DOTS = 500
+_RED = "#E8001C"  # the palette's vermilion is too like its orange when both are pale
 
 
 def reach(values: Array) -> float:
@@ -34,7 +35,7 @@ def draw(ax: Axes, biomass: Array, harvest: Array, ends: tuple[float, float] | N
         ("right", "bottom", healthy & ~overfishing, plots.GREEN),
         ("right", "top", healthy & overfishing, plots.ORANGE),
         ("left", "bottom", ~healthy & ~overfishing, plots.ORANGE),
-        ("left", "top", ~healthy & overfishing, plots.VERMILION),
+        ("left", "top", ~healthy & overfishing, _RED),
     ]
     edges = {"left": 0.0, "right": right, "bottom": 0.0, "top": top}
     for side, level, inside, colour in quadrants:

@@ -145,9 +145,10 @@ class Figures:
         return pages.picture(columns, "", f"Projections of: {'; '.join(fan.label for fan in self.fans)}.")
 
     def _kobe(self, stock: Kobe) -> Picture:
-        right, top = (max(kobe.reach(kept[name]) for kept in self._kept) for name in (stock.biomass, stock.harvest))
-        axes = [pages.panel(name, 3.0) for name in self.names]
-        for ax, kept in zip(axes, self._kept, strict=True):
+        shown = [self._kept[position] for position in self.fishing]
+        right, top = (max(kobe.reach(kept[name]) for kept in shown) for name in (stock.biomass, stock.harvest))
+        axes = [pages.panel(self.names[position], 3.0) for position in self.fishing]
+        for ax, kept in zip(axes, shown, strict=True):
             kobe.draw(ax, kept[stock.biomass], kept[stock.harvest], (right, top))
         first, last = self._kept[0]["years"][[0, -1]]
         title = f"Kobe plot of {stock.title}, {first}–{last}."
