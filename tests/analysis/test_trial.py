@@ -111,3 +111,36 @@ def test_no_twin_is_among_the_default_models_and_no_stress_changes_the_past():
     assert len(stressed) == 3
     for run in stressed:
         np.testing.assert_array_equal(*(each.during(2015, 2017).over("sardine_survey") for each in (run, base)))
+
+
+def test_a_value_within_two_errors_of_the_level_is_too_close_to_call_and_still_passes_or_fails():
+    spread = omp.statistic("spread", lambda run: np.resize([9.0, 11.0], run.replicates))  # 10 ± 1 / √39
+
+    def judged(level):
+        table = compare("omp18", statistics=spread, require=f"spread<{level}")
+        return table["passes"][0], table.attrs["summary"][0]
+
+    assert judged(10.4) == (True, "OMP-18 passes spread < 10.4.")
+    assert judged(9.6) == (False, "OMP-18 fails spread < 9.6 (10 on OMP-18 baseline).")
+    for level, passes in ((10.1, True), (9.9, False)):
+        found, sentence = judged(level)
+        assert found == passes
+        assert sentence.startswith(f"OMP-18 is too close to call on spread < {level} (10 ± 0.16 on")
+        assert "about 420 replicates" in sentence  # 40 × (2 × 0.1601 / 0.1)² = 410.3, rounded up
+    assert "even 100000 replicates may not" in judged(10)[1]
+
+
+def test_the_summary_does_not_announce_a_difference_that_the_table_cannot_show():
+    table = compare([constant(50), constant(50.002)], statistics="sardine_tac", years=2020)
+    assert table["difference"][1] == pytest.approx(0.002)
+    assert "differs by no more than chance or rounding" in table.attrs["summary"][0]
+
+
+def test_a_list_of_models_is_pooled_as_a_reference_set():
+    fits = [omp.model("omp18", catch_bias=bias) for bias in (0.5, 1.0)]
+    table = compare("omp18", models=[fits], statistics="sardine_catch")
+    assert (table["model"][0], table["members"][0]) == ("Reference set", 2)
+    each = [omp.simulate("omp18", fit, **FEW).over("sardine_catch").mean() for fit in fits]
+    assert table["value"].tolist() == pytest.approx([np.mean(each), *each])
+    with pytest.raises(omp.InputError, match="cover different years"):
+        compare("no-catch", models=[["omp18", "omp08"]])

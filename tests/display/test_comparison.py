@@ -1,5 +1,6 @@
 """A comparison pairs its candidates, and its report stands alone."""
 
+import io
 import json
 import math
 
@@ -7,12 +8,15 @@ import numpy as np
 import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
+from matplotlib.image import imread
 
 import omp
 from omp.analysis import curves
 from omp.analysis.trial import Trial
 from omp.cli import main
+from omp.core.panels import TradeOff
 from omp.core.resources import DATA
+from omp.display import plots
 from omp.display.comparison import tables
 from omp.display.comparison.report import Figures
 from omp.families.hake.report import PANELS as HAKE
@@ -143,7 +147,7 @@ def test_a_curve_has_a_gap_where_a_users_rule_gives_no_valid_limit():
 
 def test_a_users_own_parameter_is_the_one_retuned():
     mine = omp.procedure("omp18", sardine_tac=reserve)
-    assert [curves.lever(mine, panel) for panel in PELAGIC[-2:]] == ["share", "alpha"]
+    assert [curves.lever(mine, panel) for panel in PELAGIC if isinstance(panel, TradeOff)] == ["share", "alpha"]
 
 
 @pytest.fixture(scope="module")
@@ -177,11 +181,67 @@ def test_the_report_is_one_file_with_every_section_and_labels_as_text(report):
     assert [file.name for file in path.parent.iterdir()] == ["report.html"]
 
 
-def test_the_report_fits_a_phone(report, browser):
-    tab = browser.new_page(viewport={"width": 360, "height": 740})
-    tab.goto(report[0].as_uri())
+@pytest.fixture(scope="module")
+def crowded(tmp_path_factory):
+    path = tmp_path_factory.mktemp("report") / "report.html"
+    candidates = [omp.procedure("hake-a1a", lambda_up=1 + n / 8, target_paradoxus=n / 200) for n in range(8)]
+    asked = {"statistics": "tac_aav", "require": "paradoxus_low>0.7", "replicates": 20}
+    quick(candidates, models=["hake-rsa", "hake-rob37"], output=path, **asked)
+    return path
+
+
+def opened(browser, path, width, **media):
+    tab = browser.new_page(viewport={"width": width, "height": 740})
+    tab.emulate_media(**media)
+    tab.goto(path.as_uri())
     tab.evaluate("document.querySelectorAll('details').forEach(each => each.open = true)")
+    return tab
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("width", "media"), [(1024, "screen"), (1920, "screen"), (680, "print")])  # A4 less margins
+def test_eight_candidates_are_in_view_on_a_screen_and_on_a4(crowded, browser, width, media):
+    tab = opened(browser, crowded, width, media=media)
+    hidden = tab.evaluate("[...document.querySelectorAll('.omp-scroll')].map(box => box.scrollWidth - box.clientWidth)")
+    assert len(hidden) > 5
+    assert max(hidden) <= 1
+    assert tab.locator("table").first.locator("thead th").last.inner_text().startswith("H: ")
+
+
+@pytest.mark.slow
+def test_the_report_fits_a_phone_with_labels_that_can_be_read(crowded, browser):
+    tab = opened(browser, crowded, 360)
     assert tab.evaluate("document.documentElement.scrollWidth") <= 360
+    scales = tab.evaluate("[...document.images].map(image => image.width / image.naturalWidth)")
+    assert min(scales) * plots.STYLE["xtick.labelsize"] * plots.DOTS_PER_INCH / 72 >= 11  # pixels
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("scheme", "media", "dark"), [("dark", "screen", True), ("light", "screen", False), ("dark", "print", False)]
+)
+def test_the_report_follows_the_dark_setting_except_on_paper(crowded, browser, scheme, media, dark):
+    tab = opened(browser, crowded, 800, color_scheme=scheme, media=media)
+    for part in ("table", "figure"):
+        shot = imread(io.BytesIO(tab.locator(part).first.screenshot()))[..., :3]
+        assert (np.median(shot) < 0.2) == dark
+        assert np.ptp(shot.mean(axis=2)) > 0.7  # the text stands out
+
+
+@pytest.mark.slow
+def test_the_page_says_too_close_to_call_and_quotes_a_label_with_a_comma(crowded, browser):
+    tab = opened(browser, crowded, 1024)
+    assert "Against “CMPa1a (lambda_up = 1, target_paradoxus = 0)”, on RSa" in tab.locator(".summary").inner_text()
+    assert "too close to call" in tab.locator("table").first.inner_text()
+
+
+def test_the_terminal_says_too_close_to_call(capsys):
+    risk = omp.simulate("omp18", replicates=20).estimate("sardine_risk")
+    asked = "--statistic", "sardine_risk", "--require", f"sardine_risk<{risk.value + 0.001:.3f}", "--format", "text"
+    assert run("omp18", "no-catch", "--model", "omp18", *asked) == 0
+    table, notes = capsys.readouterr()
+    assert "too close to call" in table.splitlines()[-1]
+    assert "OMP-18 is too close to call" in notes
 
 
 @pytest.mark.slow
@@ -203,6 +263,7 @@ def test_the_command_writes_a_hake_report_by_default(tmp_path, monkeypatch, caps
     text = (tmp_path / "comparison.html").read_text(encoding="utf-8")
     assert "Operating model: RSb" in text
     assert "Rob37" in text
+    assert "Kobe plot of paradoxus" in text
     assert capsys.readouterr().out == ""
 
 
