@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omp.cli import build, calibrate, check, compare, listing, simulate, tables, tac, tune, verify
+from omp.cli import build, calibrate, check, compare, listing, simulate, tables, tac, tune, update, verify
 from omp.cli.groups import ungrouped
 from omp.core.version import __version__
 
@@ -14,6 +14,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "examples": listing.examples,
     "tac": tac.tac,
     "check": check.check,
+    "update": update.update,
     "simulate": simulate.simulate,
     "tune": tune.tune,
     "sweep": simulate.sweep,

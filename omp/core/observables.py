@@ -28,8 +28,10 @@ class Observable:
     lag: int = 0
     #: Whether it is an index whose scale is arbitrary, and must be tied to the model's.
     relative: bool = False
-    #: The surveys of which it is the sum, in a model that has them.
-    parts: tuple[str, ...] = ()
+    #: Whether it is a share of a whole. Anything else is compared on a logarithmic scale.
+    share: bool = False
+    #: Whether it follows from other observables or from how the fleet fished, so that an update does not weigh it.
+    follows: bool = False
     #: For a catch, the limit that it is taken under.
     limit: str = ""
 
@@ -54,29 +56,49 @@ class Observed:
     years: Array
     values: dict[str, Array]
     notes: list[str] = field(default_factory=list)
+    #: By year, the limits that the sheet says were set, and those that the procedure gives if the family needs them.
+    limits: dict[int, dict[str, float]] = field(default_factory=dict)
+    advised: dict[int, Mapping[str, Any]] = field(default_factory=dict)
 
     def column(self, name: str) -> Array:
         """Return a column, which is blank if the sheet lacks it."""
         return self.values.get(name, np.full(len(self.years), np.nan))
 
+    def row(self, year: int) -> dict[str, float]:
+        """Return the numbers in a year's row, without the blanks."""
+        cells = {name: values[self.years == year] for name, values in self.values.items() if values.dtype.kind == "f"}
+        return {name: float(cell[0]) for name, cell in cells.items() if len(cell) and not np.isnan(cell[0])}
+
+    def by_year(self, name: str, lag: int = 0) -> dict[int, float]:
+        """Return a column's values by the year in which they were observed, without the blanks."""
+        pairs = zip(self.years, self.column(name), strict=True)
+        return {int(year) - lag: float(value) for year, value in pairs if not np.isnan(value)}
+
 
 class Monitoring:
     """What checks and updates need of a family besides its observables. Most families can leave it as it is."""
 
-    #: Inputs that are read although they are not observables.
-    inputs: tuple[str, ...] = ()
-    #: Questions about this fishery that no simulation can answer.
-    questions: tuple[str, ...] = ()
+    #: What Appendix B of OMP-18 (de Moor 2019) asks each year, and no simulation can answer.
+    questions: tuple[str, ...] = (
+        "Does a new assessment put the stock or its recruitment outside the range that was simulated?",
+        "Does the fishery now select sizes of fish unlike those that the model assumes?",
+        "Have major data sets, or the way that fish are aged, been revised since the model was fitted?",
+        "Is there new evidence on the structure of the stock, or on its status?",
+        "Have regulations changed, such as size limits or closed areas?",
+        "Are the procedure's inputs now collected in a way that the trials did not allow for?",
+    )
+    #: The variables that show what an update moved. By default, all that are neither observed nor set.
+    states: tuple[str, ...] = ()
 
     def complete(self, observed: Observed, procedure: Any) -> None:
-        """Add the observables that follow from a sheet's columns. There may be no procedure."""
+        """Add the observables that follow from a sheet's columns. The procedure may be None."""
 
     def published(self, procedure: Any) -> Mapping[str, Ranges]:
         """Return the ranges that a procedure's document prints, by observable."""
         return {}
 
     def remarks(self, observed: Observed, evidence: pd.DataFrame, procedure: Any) -> list[str]:
-        """Return what a reader of a check should know besides."""
+        """Return what else the reader of a check should know."""
         return []
 
     def taking(self, limit: str, catch: float, limits: Mapping[str, float]) -> dict[str, float]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from omp.analysis.monitoring import FEWEST_SAMPLES, OBSERVABLES, published_ranges, simulated
+from omp.analysis.measures import FEWEST_SAMPLES, Measure, measures
+from omp.analysis.surprise import LEVEL
 from omp.display.layout import MISSING, number
 
 if TYPE_CHECKING:
@@ -18,6 +19,8 @@ if TYPE_CHECKING:
     from omp.simulation.runs import Run
 
 _LOWEST_SHOWN = 0.01  # on a logarithmic axis, on which an observation of zero would vanish
+#: The ticks in each decade, for an axis whose top is less than so many times its bottom.
+_TICKS = {5: (1, 1.5, 2, 3, 4, 6, 8), 20: (1, 2, 5), 1000: (1, 3), math.inf: (1,)}
 
 
 def _figures(value: float, figures: int) -> str:
@@ -31,93 +34,138 @@ def laid_out(evidence: pd.DataFrame, explained: bool = False) -> pd.DataFrame:
         ends = evidence[[f"{source}_p{low}", f"{source}_p{100 - low}"]].to_numpy()
         return [MISSING if math.isnan(pair[0]) else "–".join(_figures(end, figures) for end in pair) for pair in ends]
 
-    observables = [OBSERVABLES[name] for name in evidence["quantity"]]
-    working = {
-        "Table": evidence["table"].str.removeprefix("omp18/"),
-        "West biomass / TAC": [_figures(ratio, 3) for ratio in evidence["west_ratio"]],
-        "Published 10–90%": ranges("published", 6, 10),
+    labels = evidence["quantity"].replace(evidence.attrs.get("labels", {}))
+    table = {
+        "Observed in": evidence["observed_year"].astype(str),
+        "Quantity": labels + evidence["unit"].map(lambda unit: f" ({unit})" if unit else ""),
+        "Value": [_figures(value, 6 if value > 1 else 3) for value in evidence["observed"]],
     }
-    return pd.DataFrame(
-        {
-            "Observed in": evidence["observed_year"].astype(str),
-            "Quantity": [f"{each.label} ({each.unit})" if each.unit else each.label for each in observables],
-            "Value": [_figures(value, 6 if value > 1 else 3) for value in evidence["observed"]],
-            **(working if explained else {}),
-            "Published 5–95%": ranges("published", 6),
-            "Position": evidence["position"] + np.where(evidence["outside"].fillna(False), " (outside)", ""),
-            "Our 5–95%": ranges("simulated", 3),
-            "Our percentile": [number(rank, 1) for rank in evidence["simulated_percentile"]],
-        }
-    )
+    if evidence["table"].notna().any():
+        if explained:
+            table["Table"] = evidence["table"].str.split("/").str[1].fillna(MISSING)
+            for column, label in evidence.attrs.get("classes", {}).items():
+                table[label] = [_figures(value, 3) for value in evidence[column]]
+            table["Published 10–90%"] = ranges("published", 6, 10)
+        table["Published 5–95%"] = ranges("published", 6)
+    beyond = evidence["outside"].fillna(False) & ~_catches(evidence)
+    table["Position"] = evidence["position"] + np.where(beyond, " (outside)", "")
+    table["Our 5–95%"] = ranges("simulated", 3)
+    table["Our percentile"] = [number(rank, 1) for rank in evidence["simulated_percentile"]]
+    return pd.DataFrame(table)
+
+
+def _catches(evidence: pd.DataFrame) -> pd.Series[bool]:
+    return evidence["quantity"].isin(evidence.attrs.get("catches", ()))
+
+
+def year_by_year(evidence: pd.DataFrame) -> pd.DataFrame:
+    """Return a table of how unusual the rows up to each year are, with the test's error rates if they are known."""
+    headings = {"share_as_unusual": "Futures as unusual", "false_alarm_rate": "False alarms", "power": "Power"}
+    years = evidence.drop_duplicates("year")
+    shares = {label: [_percent(each) for each in years[name]] for name, label in headings.items() if name in years}
+    return pd.DataFrame({"Rows up to": years["year"].astype(str).tolist()} | shares)
+
+
+def _percent(share: float) -> str:
+    return MISSING if math.isnan(share) else f"{max(share, 0.001) if share else 0:.1%}"
 
 
 def summary(evidence: pd.DataFrame) -> str:
-    """Count the observations that lie outside, beside the number that chance alone would give."""
-    placed = int(evidence["outside"].count())
-    if not placed:
-        return "No observation has a published range."
-    return (
-        f"Outside the published 5–95% range: {evidence['outside'].sum()} of {placed}. Chance alone puts about one in "
-        "ten outside, and the observations are not independent. Whether circumstances are exceptional is for the "
-        "working group to decide (OMP-18, Appendix B)."
-    )
+    """Count the observations that lie outside, and say how unusual they are together."""
+    catches, sentences = _catches(evidence), []
+    published = evidence["table"].notna()
+    for source, rows in (("the published", published), ("our", ~published & ~catches)):
+        if placed := (outside := evidence.loc[rows, "outside"]).count():
+            sentences.append(f"Outside {source} 5–95% range: {outside.sum()} of {placed}.")
+    if sentences:
+        sentences.append("Chance alone puts about one in ten outside.")
+    else:
+        sentences.append(f"No observation has a {'published' if published.any() else 'simulated'} range.")
+    if not math.isnan(share := evidence["share_as_unusual"].iloc[-1]):
+        verdict = "an alarm" if share <= LEVEL else "no alarm"
+        sentences.append(
+            f"Of the model's own futures, {_percent(share)} look at least as unusual over the same years and "
+            f"quantities: {verdict} at the {LEVEL:.0%} level."
+        )
+    if catches.any():
+        sentences.append(f"Catches over their TAC: {evidence.loc[catches, 'outside'].sum()} of {catches.sum()}.")
+    sentences.append("Whether circumstances are exceptional is for the working group to decide (OMP-18, Appendix B).")
+    return " ".join(sentences)
 
 
 def draw(evidence: pd.DataFrame, run: Run) -> Figure:
     """Draw a panel for each quantity: the published ranges, ours, and the observations."""
     from omp.display import plots
 
-    names = [name for name in OBSERVABLES if (evidence["quantity"] == name).any()]
+    checked = measures(run, evidence.attrs.get("tied", {}))
+    names = [name for name in checked if (evidence["quantity"] == name).any()]
     columns = min(len(names), 2)
     rows = math.ceil(len(names) / columns)
     figure, axes = plots.panels(rows, columns, squeeze=False, figsize=(plots.WIDTH, 1 + 2 * rows + (rows == 1)))
     for ax, name in zip(axes.flat, names, strict=False):
-        _panel(ax, name, evidence[evidence["quantity"] == name], run)
+        _panel(ax, checked[name], evidence[evidence["quantity"] == name], run)
     for ax in axes.flat[len(names) :]:
         ax.remove()
     plots.legend(figure, columns=3)
     return figure
 
 
-def _panel(ax: Axes, name: str, evidence: pd.DataFrame, run: Run) -> None:
-    from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, StrMethodFormatter
+def _panel(ax: Axes, measure: Measure, evidence: pd.DataFrame, run: Run) -> None:
+    from matplotlib.ticker import MaxNLocator
 
     from omp.display import plots
 
-    observable, ranges = OBSERVABLES[name], published_ranges(name)
-    last = ranges.index.max()
-    by_ratio = name == "west_share"
-    if by_ratio:
-        rows, shift, at = ranges.index.to_numpy(), 0.5, evidence["west_ratio"].clip(upper=last + 0.5)
-        ax.set_xlabel("West biomass / TAC")
-        ax.set_xticks([*range(0, last, 2), last + 0.5], [*map(str, range(0, last, 2)), f">{last}"])
+    about, published = measure.about, measure.published
+    tabulated = published.percentiles.index.tolist() if published else []
+    if published and published.by:
+        last, shift = max(tabulated), 0.5
+        rows, at = np.array(tabulated), evidence[published.by].clip(upper=last + shift)
+        ax.set_xlabel(published.by_label)
+        ax.set_xticks([*range(0, last, 2), last + shift], [*map(str, range(0, last, 2)), f">{last}"])
     else:
         at, shift = evidence["observed_year"], 0
-        rows = np.arange(min(at.min(), ranges.index.min()), max(at.max(), last) + 1)
-        ax.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+        rows = np.arange(min(*at, *(tabulated or [at.min() - 1])), max(*at, *(tabulated or [at.max() + 1])) + 1)
+        ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    if published:
+        _bars(ax, published.percentiles, shift)
+
+    samples = [measure.samples(run, row) for row in rows]
+    ours = np.array([np.percentile(s, [5, 50, 95]) if len(s) >= FEWEST_SAMPLES else [np.nan] * 3 for s in samples])
+    ax.plot(rows + shift, ours[:, 1], color=plots.BLUE, linewidth=1.2, label="Our median")
+    ax.plot(rows + shift, ours[:, [0, 2]], "--", color=plots.BLUE, linewidth=1.2, label=["Our 5% and 95%"] * 2)
+
+    logarithmic = not (about.share or measure.catches)
+    values = evidence["observed"].mask(logarithmic & (evidence["observed"] <= 0), _LOWEST_SHOWN)
+    outside = evidence["outside"].fillna(False).astype(bool)
+    ax.plot(at[~outside], values[~outside], "o", color=plots.INK, label="Observed")
+    label = "Over the TAC" if measure.catches else "Observed, outside 5–95%"
+    ax.plot(at[outside], values[outside], "P" if measure.catches else "X", color=plots.VERMILION, ms=8, label=label)
+    ax.use_sticky_edges = False
+    if logarithmic:
+        _log_scale(ax)
+        ax.set_ylabel(f"{about.unit or 'Index'}, log scale")
+    else:
+        ax.set_ylim(-0.04, max(1.04, ax.get_ylim()[1]))
+        ax.set_ylabel("Share" if about.share else "Ratio")
+    ax.grid(axis="x", visible=False)
+    ax.set_title(
+        f"{about.label} (Table {published.table.split('/')[1]})" if published else about.label, parse_math=False
+    )
+
+
+def _bars(ax: Axes, ranges: pd.DataFrame, shift: float) -> None:
     for low, high, shade in ((5, 95, "#dddddd"), (10, 90, "#b5b5b5")):
         label = f"Published {low}–{high}%"
         ax.bar(ranges.index + shift, ranges[high] - ranges[low], 0.9, ranges[low], color=shade, label=label)
         ax.hlines(ranges[low], ranges.index + shift - 0.45, ranges.index + shift + 0.45, color=shade)  # if it is flat
 
-    samples = [simulated(run, name, row, last) for row in rows]
-    ours = np.array([np.percentile(s, [5, 50, 95]) if len(s) >= FEWEST_SAMPLES else [np.nan] * 3 for s in samples])
-    ax.plot(rows + shift, ours[:, 1], color=plots.BLUE, linewidth=1.2, label="Our median")
-    ax.plot(rows + shift, ours[:, [0, 2]], "--", color=plots.BLUE, linewidth=1.2, label=["Our 5% and 95%"] * 2)
 
-    values = evidence["observed"].clip(lower=_LOWEST_SHOWN if observable.unit else 0)
-    outside = evidence["outside"].fillna(False).astype(bool)
-    ax.plot(at[~outside], values[~outside], "o", color=plots.INK, label="Observed")
-    ax.plot(at[outside], values[outside], "X", color=plots.VERMILION, markersize=8, label="Observed, outside 5–95%")
-    ax.use_sticky_edges = False
-    if observable.unit:
-        ax.set_yscale("log")
-        bottom, top = ax.get_ylim()
-        ax.yaxis.set_major_locator(LogLocator(subs=(1, 3) if top < 1000 * bottom else (1,)))
-        ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-        ax.yaxis.set_minor_locator(NullLocator())
-    else:
-        ax.set_ylim(-0.04, 1.04)
-    ax.grid(axis="x", visible=False)
-    ax.set_title(f"{observable.label} (Table {observable.table.split('/')[1]})")
-    ax.set_ylabel(f"{observable.unit}, log scale" if observable.unit else "Share")
+def _log_scale(ax: Axes) -> None:
+    from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
+
+    ax.set_yscale("log")
+    bottom, top = ax.get_ylim()
+    steps = next(steps for span, steps in _TICKS.items() if top < span * bottom)
+    ax.yaxis.set_major_locator(LogLocator(subs=steps))
+    ax.yaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    ax.yaxis.set_minor_locator(NullLocator())

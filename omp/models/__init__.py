@@ -3,6 +3,7 @@
 They may import `rules` and what lies below it.
 """
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -11,11 +12,13 @@ from typing import Any
 
 from omp.core.definitions import changed_details, split
 from omp.core.family import SHIPPED, Family, declared
+from omp.core.observables import Observable
 from omp.core.records import validated
 from omp.errors import InputError, unknown
 from omp.models.base import Fishery, Noise
-from omp.models.files import ENSEMBLES
+from omp.models.files import ENSEMBLES, real_years
 from omp.models.files import FILES as FILES
+from omp.models.replay import RealYears, fingerprint
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,6 +37,8 @@ class Model:
     later: Mapping[int, Mapping[str, Any]] = field(default_factory=dict)
     #: The ensemble of which it is a member, if any.
     ensemble: str = ""
+    #: The real years that `omp.update` has taken in, if any.
+    real: RealYears | None = None
 
     def __repr__(self) -> str:
         return f"<model {self.name}: {self.label}>"
@@ -55,12 +60,25 @@ class Model:
         return [name for name, details in self.details.items() if "prior" in details]
 
     @property
+    def observables(self) -> Mapping[str, Observable]:
+        """Return what can be compared with the real fishery, by input."""
+        return self.declared.observed(self.record)
+
+    @property
+    def advice_years(self) -> range:
+        """Return the years whose limits a procedure sets."""
+        years: range = self.record.advice_years
+        return years[len(self.real.limits) :] if self.real else years
+
+    @property
     def key(self) -> Hashable:
         """Return a value that is equal for models that behave alike."""
-        return self.declared, repr(vars(self.record)), repr(self.later)
+        return self.declared, repr(vars(self.record)), repr(self.later), self.real and self.real.key
 
     def fishery(self, noise: Noise) -> Fishery:
         """Return the fishery as it stands when a procedure takes over."""
+        if self.real:
+            return self.real.fishery(self.declared, self.record, noise, _records(self))
         started: Fishery = self.declared.fishery(self.record, noise, _records(self))
         return started
 
@@ -110,6 +128,8 @@ def model(
         notes = "; ".join(f"{_listed(values)} from {year}" for year, values in later.items())
         result = replace(result, label=f"{result.label} ({notes})", later=_merged(result.later, later))
     _records(result)
+    if result is not base:
+        _check_real_years(result)
     return result if label is None else replace(result, label=str(label))
 
 
@@ -178,6 +198,20 @@ def _records(model: Model) -> dict[int, Any]:
     return records
 
 
+def _check_real_years(model: Model) -> None:
+    """Warn if an updated model's draws were chosen under other parameters than it has now."""
+    if not (real := model.real):
+        return
+    if len(model.advice_years) < 2 or list(real.limits) != list(model.record.advice_years[: len(real.limits)]):
+        raise InputError(f"The real years of the model {model.name} do not fit its calendar. Update its base again.")
+    if real.fitted_to != fingerprint(model.record, model.later, model.advice_years.start - 1):
+        warnings.warn(
+            f"The parameters of {model.label} have changed since it was updated, so its past no longer follows the "
+            f"real surveys. Update it again, or make the change from {model.advice_years.start} on, with `later`.",
+            stacklevel=3,
+        )
+
+
 def _load(path: Path) -> Model:
     file = FILES.read(path)
     if "family" not in file:
@@ -196,4 +230,5 @@ def _load(path: Path) -> Model:
         details=details,
         path=path,
         later=_merged(_by_year(file.get("later", {}))),
+        real=real_years(file["update"], path) if "update" in file else None,
     )

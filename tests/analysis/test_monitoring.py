@@ -98,7 +98,7 @@ def test_years_beyond_the_tables_get_our_percentile_or_nothing():
     assert set(found["position"]) == {"no published range"} and found["outside"].isna().all()
     assert found["simulated_percentile"].notna().tolist() == [False, True, False]
     assert "2018 to 2027" in " ".join(found.attrs["notes"])
-    assert ranges.summary(found) == "No observation has a published range."
+    assert ranges.summary(found.reset_index()).startswith("No observation has a published range.")
 
 
 def test_any_two_of_west_east_and_total_give_the_third():

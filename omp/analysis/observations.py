@@ -1,0 +1,66 @@
+"""Read the real years of a fishery, for a check or an update."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from omp.core.observables import Observable, Observed
+from omp.errors import InputError
+from omp.models import Model
+from omp.rules.procedures import Procedure
+from omp.sheets.cases import pelagic_cases
+from omp.sheets.sheet import Sheet
+from omp.sheets.sources import Data, Settings
+
+
+def read(
+    model: Model,
+    procedure: Procedure | None,
+    data: Data | None,
+    settings: Settings,
+    year: Any = None,
+    keywords: Mapping[str, Any] | None = None,
+) -> tuple[Observed, Sheet, int | None]:
+    """Return the observations, the sheet that they came from, and the one year that was asked for, if any."""
+    family = model.declared
+    given = {name: value for name, value in (keywords or {}).items() if value is not None}
+    sheet, _, only = pelagic_cases({*family.input_names, *model.observables}, data, year, settings, given)
+    if "year" not in sheet.values:
+        raise InputError(f"{sheet.source or 'The input'}: a column headed 'year' is needed, or --year.")
+    values = {name: column for name, column in sheet.values.items() if name not in ("year", "scenario")}
+    observed = Observed(sheet.values["year"].astype(int), values, sheet.notes)
+    for limit in family.limit_names:
+        columns = [observed.by_year(name, lag=1) for name, source in family.carry.items() if source == limit]
+        for column in (*columns, observed.by_year(limit)):
+            for when, value in column.items():
+                observed.limits.setdefault(when, {})[limit] = value
+    family.monitoring.complete(observed, procedure)
+    return observed, sheet, only
+
+
+def catches(observed: Observed, observables: Mapping[str, Observable]) -> dict[str, dict[int, float]]:
+    """Return the catch under each limit, in the years for which the sheet has every part of it."""
+    parts: dict[str, list[dict[int, float]]] = {}
+    for name, each in observables.items():
+        if each.limit:
+            parts.setdefault(each.limit, []).append(observed.by_year(name, each.lag))
+    totals = {}
+    for limit, columns in parts.items():
+        years = sorted({year for column in columns for year in column})
+        whole = [year for year in years if all(year in column for column in columns)]
+        totals[limit] = {year: sum(column[year] for column in columns) for year in whole}
+        if partial := [year for year in years if year not in whole]:
+            observed.notes.append(
+                f"Only part of the catch under {limit} is given for {spans(partial)}, so none is used."
+            )
+    return totals
+
+
+def spans(years: Iterable[int]) -> str:
+    """Write years as in "2018–2020, 2023"."""
+    runs: list[list[int]] = []
+    for year in sorted(set(years)):
+        if runs and runs[-1][1] == year - 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in runs)

@@ -1,0 +1,131 @@
+"""The draws of a model, as they pass through the real years."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from omp.analysis.measures import Measure
+from omp.analysis.updating import weights
+from omp.analysis.updating.facts import Facts
+from omp.analysis.updating.weights import Weighed
+from omp.core.records import validated
+from omp.errors import InputError
+from omp.models import Model
+from omp.models.base import Noise
+from omp.models.replay import Inherited, RealYears
+from omp.rules.procedures import procedure
+from omp.simulation.runs import Run
+
+#: So many draws are kept. A run of more replicates uses their pasts again, each time with another future.
+KEPT = 2000
+#: With fewer effective draws than this in any year, the update is refused.
+FEWEST = 30
+#: An observation that has less chance than this is outside anything that the model can produce.
+IMPOSSIBLE = 1e-6
+POINTS = {"p5": 5, "median": 50, "p95": 95}
+
+
+def ending(model: Model, year: int) -> Model:
+    """Return a model whose runs end in another year, if it has the parameter ``last_year``."""
+    if "last_year" not in vars(model.record):
+        return model
+    record = validated(type(model.record), vars(model.record) | {"last_year": year}, f"model {model.name}")
+    return replace(model, record=record, later={first: each for first, each in model.later.items() if first <= year})
+
+
+def so_far(model: Model, noise: Noise) -> Run:
+    """Run a model to the end of its real years."""
+    fishery = model.fishery(noise)
+    if fishery.advice_years:
+        fishery.survey(fishery.advice_years.start)  # a fishery may make last year's survey only when asked for it
+    return Run(procedure("no-catch"), model, fishery)
+
+
+class Filter:
+    """Each year, run every draw from the start with its ancestors' random numbers, weigh it, and resample."""
+
+    def __init__(self, model: Model, facts: Facts, seed: int, draws: int) -> None:
+        self.model, self.facts = model, facts
+        self.real = RealYears(seed, draws, {}, facts.values, {}, {})
+        self.forecasts: list[dict[str, Any]] = []
+        self._random = np.random.default_rng(seed)
+
+    def run(self) -> None:
+        """Go from the first year that has a survey to weigh, to the last that has anything."""
+        start = self.facts.years.start
+        probe = so_far(self._with(replace(self.real, ancestors={start: np.arange(2)})), Noise(0, 2))
+        first = min(
+            [start, *(year for year in sorted(self.facts.values) if year < start and self._weighed(probe, year))]
+        )
+        for year in range(first, max([first, *self.facts.years, *self.facts.values]) + 1):
+            self._advance(year)
+
+    def _with(self, real: RealYears) -> Model:
+        """The model with these real years, and no more future than it must have."""
+        return replace(ending(self.model, self.facts.years.start + len(real.limits) + 2), real=real)
+
+    def _advance(self, year: int) -> None:
+        real = replace(self.real, ancestors={**self.real.ancestors, year: np.arange(self.real.draws)})
+        sample = Noise(real.seed, min(real.draws, KEPT))
+        if year >= self.facts.years.start:
+            limits, taken = self.facts.limits(year, self._with(real).fishery(sample))
+            real = replace(real, limits={**real.limits, year: limits}, taken={**real.taken, year: taken})
+        self.real = real
+        if year not in real.observed:
+            return
+        weighed = self._weighed(so_far(self._with(real), Noise(real.seed, real.draws)), year)
+        if not weighed:
+            return
+        worst = min(weighed, key=lambda name: weighed[name].tail)
+        named = f"{worst} of {real.observed[year][self.model.observables[worst].variable]:g}, observed in {year}"
+        if weighed[worst].tail < IMPOSSIBLE:
+            raise InputError(
+                f"The model is wrong: {named}, lies outside anything that {self.model.name} can produce. Check the "
+                "value and its unit. If they are right, the model needs other parameters, which no update can give it."
+            )
+        chances = weights.normalised(sum(each.log_likelihood for each in weighed.values()))
+        if (effective := weights.effective(chances)) < FEWEST:
+            raise InputError(
+                f"Too few effective draws to go on: {effective:.0f} of {real.draws} in {year}, where {FEWEST} are "
+                f"needed. The least likely value is {named}. Ask for more with --draws. If that does not help, the "
+                "model is wrong."
+            )
+        self._forecast(year, list(weighed), sample, effective)
+        self.real = replace(real, ancestors=weights.resampled(real.ancestors, chances, self._random))
+
+    def _weighed(self, run: Run, year: int) -> dict[str, Weighed]:
+        """Weigh a year's observations. Those of the year that the model starts from are in it already."""
+        noise, real, found = run._fishery.noise, self.facts.values[year], {}
+        assert isinstance(noise, Inherited)
+        for name, each in self.model.observables.items():
+            if each.variable not in real or each.follows:
+                continue
+            if each.limit:
+                found[name] = weights.catch(run.during(year).over(each.variable)[0], real[each.variable])
+            elif year <= run.years[0] < self.facts.years.start or year < run.years[0] - each.lag:
+                self.facts.remark("The surveys of {} are no later than the model's start, and are not weighed.", year)
+            elif year not in noise.expected.get(each.variable, {}):
+                self.facts.remark(f"The model does not observe {name} in {{}}, so it is not weighed.", year)
+            elif weighed := weights.survey(noise, each.variable, year, real[each.variable], each.relative):
+                found[name] = weighed
+            else:
+                why = "only set the scale" if each.relative else "have no error in the model, and are not weighed"
+                self.facts.remark(f"The surveys or indices of {{}} {why}.", year)
+        return found
+
+    def _forecast(self, year: int, names: list[str], sample: Noise, effective: float) -> None:
+        """Keep what the draws expected of a year's surveys, without having seen any of them."""
+        real, observables = self.real.observed, self.model.observables
+        surveys = {name: observables[name] for name in names if not observables[name].limit}
+        hidden = {each.variable for each in surveys.values()}
+        unseen = {**real, year: {name: value for name, value in real[year].items() if name not in hidden}}
+        run = so_far(self._with(replace(self.real, observed=unseen)), sample)
+        for name, each in surveys.items():
+            tied = {y: real[y][each.variable] for y in real if each.relative and y < year and each.variable in real[y]}
+            points = np.percentile(Measure(each, tied=tied).simulated(run, year), list(POINTS.values()))
+            self.forecasts.append(
+                {"year": year + each.lag, "observed_year": year, "quantity": name, "unit": each.unit}
+                | {"observed": real[year][each.variable], **dict(zip(POINTS, points, strict=True))}
+                | {"effective_draws": effective}
+            )
