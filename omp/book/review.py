@@ -15,18 +15,10 @@ from omp.display.exports import escape_markdown
 from omp.display.layout import MISSING
 from omp.documents import DOCUMENTS, published
 from omp.reproduction import scoring
+from omp.rules import procedures
 from omp.rules.procedures import Procedure
 
 _HEADINGS = {"limit": "Catch limits", "result": "Simulated results", "wording": "Wording", "copy": "Extraction"}
-_LIMITS = {
-    "tac": "the TAC",
-    "sardine_tac": "the sardine TAC",
-    "sardine_tac_initial": "January's sardine TAC",
-    "anchovy_tac": "the final anchovy TAC",
-    "anchovy_tac_initial": "January's anchovy TAC",
-    "anchovy_tac_normal_season": "June's anchovy TAC",
-    "sardine_tab_with_anchovy_initial": "January's sardine TAB",
-}
 
 
 def equations(document: str) -> dict[str, dict[str, str]]:
@@ -97,8 +89,9 @@ def _stake(entry: Erratum) -> str:
     if not entry.example:
         return entry.effect
     example, (ours, other) = entry.example, entry.example.tonnes()
+    limits = {each.name: each.meaning for each in procedures.procedure(example.procedure).declared.limits}
     return (
-        f"{example.case}: {_LIMITS.get(example.limit, f'`{example.limit}`')} is {_kt(ours)}\u00a0kt on our reading, "
+        f"{example.case}. {limits[example.limit]}: {_kt(ours)}\u00a0kt on our reading, "
         f"and **{_kt(abs(other - ours))}\u00a0kt {'more' if other > ours else 'less'}** {example.alternative}. "
         f"{entry.effect}"
     )

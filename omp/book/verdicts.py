@@ -20,15 +20,16 @@ _MARKS = dict(zip(GRADES, "✓✓≈±✗?", strict=True))
 
 
 def show(page: Page, document: str | None = None, findings: Sequence[Finding] | None = None) -> None:
-    """Display the verdict on a document. On the document's own page, which is the default, say what it rests on."""
+    """Display the verdict on a document. The default is the page's own."""
     key = document or page.document or ""
     findings = findings or conclusions.judge(page, key)
     parts = [
         f"**{tally(findings)}** {conclusions.read(key).caveat}",
         *(f"{number}. " + _item(page, each).replace("\n", "\n    ") for number, each in enumerate(findings, 1)),
+        _basis(page, key),
     ]
     if key == page.document:
-        parts.append(f"The {{ref}}`verdicts <review-verdicts>` define the grades. {basis(page, key)}")
+        parts[-1] += " The {ref}`verdicts <review-verdicts>` define the grades."
     title = f"Verdict on {DOCUMENTS[key].title}"
     output.show_myst(output.directive("admonition", title, "\n\n".join(parts), depth=2, class_="omp-verdict"))
 
@@ -37,18 +38,20 @@ def cite(page: Page, *names: str) -> None:
     """Display the grades of some conclusions, in the section that restates them."""
     key = page.document or ""
     listed = {each.name: each for each in conclusions.read(key).conclusions}
-    lines = []
+    runs, lines = long_runs.load(key, page), []
     for name in names:
         if name not in listed:
             raise unknown("conclusion", name, listed)
-        finding = conclusions.find(long_runs.load(key, page), listed[name])
+        finding = conclusions.find(runs, listed[name])
         lines.append(f"{_headline(finding)} {listed[name].claim} {_support(finding)}")
+    if not runs.recorded:
+        lines.append(_basis(page, key))
     title = "{ref}`Verdict <review-verdicts>`"
     output.show_myst(output.directive("admonition", title, "\n\n".join(lines), class_="omp-verdict"))
 
 
-def basis(page: Page, document: str) -> str:
-    """Say which runs a document's grades and scores come from."""
+def _basis(page: Page, document: str) -> str:
+    """Say which runs a document's grades come from."""
     runs = long_runs.load(document, page)
     size = f"{len(runs.seeds)} seeds of {runs.seeds[0].replicates} replicates"
     if runs.recorded:

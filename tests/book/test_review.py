@@ -133,7 +133,7 @@ def test_every_reading_that_bears_on_a_limit_is_flagged_in_its_documents_chapter
 def test_a_departure_says_what_is_at_stake(shown):
     review.show_departure("omp18", 1)
     # OMP.5 at 610 kt is 246.3 kt. OMP.7 is a tenth of the way from 120 kt to 252.1 kt, which is 133.2 kt.
-    assert "is 133.2\u00a0kt on our reading, and **113.1\u00a0kt more**" in shown[0]
+    assert "anchovy TAC: 133.2\u00a0kt on our reading, and **113.1\u00a0kt more**" in shown[0]
     assert "<erratum-omp18-1>" in shown[0]
     with pytest.raises(omp.InputError, match="omp18 has no erratum 99"):
         review.show_departure("omp18", 99)
