@@ -1,6 +1,6 @@
 """`omp list` and `omp examples`: what comes with omp."""
 
-from importlib import import_module
+import inspect
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -12,6 +12,9 @@ from omp.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from omp.models import Model
+    from omp.rules.procedures import Procedure
 
 EXAMPLES = {
     "survey.csv": "omp tac omp18 survey.csv",
@@ -33,10 +36,15 @@ def list_all(
     statistics: Annotated[
         bool, typer.Option("--statistics", help="List what a simulation of NAME or MODEL can report (default omp18).")
     ] = False,
+    parts: Annotated[
+        bool, typer.Option("--parts", help="List only the parts of NAME that your own function may replace.")
+    ] = False,
     *,
     out: options.Output,
 ) -> None:
     """List the procedures, models, ensembles and tables, or the parameters of one procedure or model.
+
+    A procedure's parameters are followed by the parts of its rule that a function of your own may replace.
 
     \b
     Examples:
@@ -45,36 +53,41 @@ def list_all(
       omp list --model omp18
       omp list hake-a1a --statistics
     """
+    from omp import models
+    from omp.rules import procedures
+
+    target = options.destination(out)
+    if parts:
+        if not name or model or statistics:
+            raise InputError("--parts takes a procedure alone, as in `omp list omp18 --parts`.")
+        target.send(_parts(procedures.procedure(name)))
+        return
+    if name and not model and (options.is_model(name) or name.strip().lower() in models.ensembles()):
+        name, model = None, name
+    ensemble = model.strip().lower() if model and model.strip().lower() in models.ensembles() else None
+    if statistics:
+        target.send(_statistics(name, f"{ensemble}-1" if ensemble else model))
+    elif name and model:
+        raise InputError("Name a procedure or a model, not both.")
+    elif ensemble:
+        target.send(_members(ensemble))
+    elif model:
+        target.send(_parameters(models.model(model), target.for_reading))
+    elif name and target.for_reading:
+        target.send(_parameters(procedure := procedures.procedure(name), as_text=True), _parts(procedure))
+    elif name:
+        target.send(_parameters(procedures.procedure(name), as_text=False))
+    else:
+        target.send(_everything())
+
+
+def _everything() -> "pd.DataFrame":
     import pandas as pd
 
     from omp import models
     from omp.documents import published
     from omp.rules import procedures
 
-    target = options.destination(out, name, model)
-    if (ensemble := (model or name or "").strip().lower()) in models.ensembles():
-        if not statistics:
-            target.send(_members(ensemble))
-            return
-        name, model = name if model else None, f"{ensemble}-1"
-    if name and not model and options.is_model(name):
-        name, model = None, name
-    if statistics:
-        target.send(_statistics(name or ("no-catch" if model else "omp18"), model))
-        return
-    if name and model:
-        raise InputError("Name a procedure or a model, not both.")
-    if name or model:
-        subject = procedures.procedure(name) if name else models.model(str(model))
-        described = ("unit", "source", "note")
-        rows = [
-            {"parameter": key, "value": ", ".join(map(str, value)) if isinstance(value, tuple | list) else value}
-            | {detail: subject.details.get(key, {}).get(detail, "") for detail in described}
-            for key, value in subject.parameters.items()
-        ]
-        frame = pd.DataFrame(rows, columns=["parameter", "value", *described], dtype=object)
-        target.send(frame.astype({"value": str}) if target.for_reading else frame)
-        return
     entries = [
         *(("procedure", key, procedures.procedure(key).label) for key in procedures.names()),
         *(("model", key, models.model(key).label) for key in models.names()),
@@ -84,7 +97,34 @@ def list_all(
         ),
         *(("table", key, title) for key, title in published.tables().items()),
     ]
-    target.send(pd.DataFrame(entries, columns=["kind", "name", "title"]))
+    return pd.DataFrame(entries, columns=["kind", "name", "title"])
+
+
+def _parameters(subject: "Procedure | Model", as_text: bool) -> "pd.DataFrame":
+    import pandas as pd
+
+    described = ("unit", "source", "note")
+    rows = [
+        {"parameter": key, "value": ", ".join(map(str, value)) if isinstance(value, tuple | list) else value}
+        | {detail: subject.details.get(key, {}).get(detail, "") for detail in described}
+        for key, value in subject.parameters.items()
+    ]
+    frame = pd.DataFrame(rows, columns=["parameter", "value", *described], dtype=object)
+    return frame.astype({"value": str}) if as_text else frame
+
+
+def _parts(procedure: "Procedure") -> "pd.DataFrame":
+    """What a user's function may replace: each limit with its meaning, and each other part with its equation's."""
+    import pandas as pd
+
+    from omp.rules.custom import replaceable
+
+    rule, meanings = procedure.rule, {each.name: each.meaning for each in procedure.declared.limits}
+    rows = [
+        (name, meanings.get(name) or (inspect.getdoc(rule.steps[name]) or "").partition("\n")[0])
+        for name in replaceable(rule)
+    ]
+    return pd.DataFrame(rows, columns=["part", "meaning"])
 
 
 def _members(ensemble: str) -> "pd.DataFrame":
@@ -98,15 +138,16 @@ def _members(ensemble: str) -> "pd.DataFrame":
     return frame[frame.map(repr).nunique(axis="columns") > 1].reset_index(names="parameter")
 
 
-def _statistics(procedure: str, model: str | None) -> "pd.DataFrame":
+def _statistics(procedure: str | None, model: str | None) -> "pd.DataFrame":
     """Each statistic in the form in which it is asked for, and then each variable, which is a statistic too."""
     import pandas as pd
 
     from omp.simulation.loop import simulate
     from omp.simulation.statistics import describe, placeholders
 
-    run = simulate(procedure, model, replicates=20)
-    named = import_module(f"omp.simulation.statistics.{run.model.family}").STATISTICS
+    run = simulate(procedure or ("no-catch" if model else "omp18"), model, replicates=20)
+    family = run.model.declared
+    named = family.defined
     rows = []
     for name, about in named.items():
         needed = placeholders(about.function)
@@ -116,12 +157,10 @@ def _statistics(procedure: str, model: str | None) -> "pd.DataFrame":
             continue  # it needs something that this model or procedure does not have
         label = about.label.format(*needed) if needed else about.label
         kind = "variable" if name in run.variables else "statistic"
-        unit = describe(run.model.family, name).unit if kind == "variable" else about.unit
+        unit = describe(family, name).unit if kind == "variable" else about.unit
         rows.append((":".join([name, *needed]), kind, label, unit, about.summary))
-    for species in ("sardine", "anchovy") * (run.model.family == "pelagic"):
-        rows.append((f"{species}_tac_below:LEVEL", "statistic", f"{species.title()} TAC below LEVEL kt", "", "mean"))
     for name in (name for name in run.variables if name not in named):
-        about = describe(run.model.family, name)
+        about = describe(family, name)
         rows.append((name, "variable", about.label, about.unit, about.summary))
     for side in ("below", "above"):
         rows.append(

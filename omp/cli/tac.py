@@ -9,6 +9,8 @@ from omp.cli import options, sheet_options
 if TYPE_CHECKING:
     import pandas as pd
 
+    from omp.core.family import Family
+
 _SIDE_BY_SIDE = 12  # the most cases that are shown as columns
 
 
@@ -16,7 +18,9 @@ def tac(
     procedure: options.ProcedureName,
     file: sheet_options.File = None,
     year: Annotated[int | None, typer.Option(metavar="Y", help="The year to advise on.")] = None,
-    explain: Annotated[bool, typer.Option("--explain", help="Show each equation and what bound.")] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show last year's values, each equation and what bound.")
+    ] = False,
     reading: options.Reading = None,
     changes: options.Changes = None,
     *,
@@ -24,9 +28,10 @@ def tac(
     out: options.Output,
     inputs: options.Inputs,
 ) -> None:
-    """Give catch limits from observations, in thousand tonnes.
+    """Give catch limits from observations.
 
     Observations come from flags or from FILE, in thousand tonnes and billions unless they carry a unit (450000t).
+    Limits are in thousand tonnes, or for your own stock in the unit of its catches.
     Every limit that they allow is given, with a note of what the others need. Standard error also lists each
     column that was read. This is not official advice.
 
@@ -37,34 +42,43 @@ def tac(
       omp tac hake-a1a history.csv --year 2011
     """
     from omp.analysis import advice
+    from omp.sheets.sources import Settings
 
-    target = options.destination(out, file, procedure)
+    target = options.destination(out, file)
     chosen = options.chosen_procedure(procedure, changes, reading)
-    result = (advice.explain if explain else advice.advise)(chosen, file, year=year, **settings, **inputs)
-    notes = result.attrs["notes"]
-    if notes and notes[0].startswith(advice.NO_LIMIT):
-        options.note(notes.pop(0), "")
-    if target.for_reading:
-        target.send(*_in_two(result) if explain else [_for_reading(result)])
+    result = advice.worked(chosen, file, year=year, settings=Settings(**settings), **inputs)
+    table = result.working if explain else result.limits
+    if result.refusal:
+        options.note(table.attrs["notes"].pop(0), "")
+    if not target.for_reading:
+        target.send(table)
+    elif explain:
+        target.send(*_in_parts(table))
     else:
-        target.send(result)
-    sheet_options.report(result, file, "The limits are for", november=chosen.family == "pelagic")
-    options.note(*[f"Warning: {chosen.warning}"] * bool(chosen.warning))
+        target.send(_for_reading(table, chosen.declared))
+    sheet_options.report(table, file, "The limits are for", november=chosen.family == "pelagic")
+    if chosen.warning:
+        options.note(f"Warning: {chosen.warning}")
 
 
-def _in_two(working: "pd.DataFrame") -> list["pd.DataFrame"]:
-    """The equations, if there are any, and then the limits with what set each."""
-    equations, limits = working[working["equation"] != ""], working[working["equation"] == ""]
-    equations = equations.drop(columns="constraint").assign(
-        value=[f"{round(value, 6) + 0.0:.6g}" for value in equations["value"]]
-    )
-    limits = limits.drop(columns="equation").assign(value=limits["value"].map("{:.3f}".format))
-    return [equations] * bool(len(equations)) + [limits.rename(columns={"quantity": "limit", "constraint": "set by"})]
+def _in_parts(working: "pd.DataFrame") -> list["pd.DataFrame"]:
+    """Last year's values and the equations, if there are any, and then the limits with what set each."""
+    from omp.analysis.advice import INPUT
+
+    figures = working.assign(value=[f"{round(value, 6) + 0.0:.6g}" for value in working["value"]])
+    is_input, is_limit = working["equation"] == INPUT, working["equation"] == ""
+    inputs = figures[is_input].drop(columns="equation").rename(columns={"quantity": "input", "constraint": "source"})
+    equations = figures[~is_input & ~is_limit].drop(columns="constraint")
+    limits = working[is_limit].drop(columns="equation").rename(columns={"quantity": "limit", "constraint": "set by"})
+    limits["value"] = limits["value"].map("{:.3f}".format)
+    return [*(part for part in (inputs, equations) if len(part)), limits]
 
 
-def _for_reading(limits: "pd.DataFrame") -> "pd.DataFrame":
+def _for_reading(limits: "pd.DataFrame", family: "Family") -> "pd.DataFrame":
     """A few cases side by side, with a row for each limit that any of them has."""
     import pandas as pd
+
+    from omp.core.quantities import INDEX
 
     limits = limits.drop(columns="warning", errors="ignore").dropna(axis="columns", how="all")
     labels = limits.filter(["year", "scenario"]).astype(str)
@@ -75,5 +89,6 @@ def _for_reading(limits: "pd.DataFrame") -> "pd.DataFrame":
     if len(set(filter(None, names))) < len(limits):
         names = [f"{name} case {n}".strip() for n, name in enumerate(names, 1)] if len(limits) > 1 else ["value"]
     values = values.T.set_axis(names, axis="columns")
-    units = ["" if name in ("multiplier", "max_west_share") else "kt" for name in values.index]
+    unit = {each.name: "" if each.unit == INDEX else each.unit.name for each in family.limits}
+    units = [unit[name] for name in values.index]
     return pd.concat([pd.DataFrame({"limit": values.index, "unit": units}, index=values.index), values], axis="columns")

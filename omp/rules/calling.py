@@ -1,5 +1,6 @@
 """How a user's function is called: on flat arrays of cases, with a check that it takes each case by itself."""
 
+import copy
 import fnmatch
 import math
 import warnings
@@ -16,7 +17,6 @@ from omp.errors import InputError
 from omp.rules.base import Array, Parameters, Step, Trace
 from omp.rules.binding import Copies, Function, Recorded
 from omp.rules.history import History, Lacking, Past, Sight
-from omp.rules.series import Index
 
 _YEARS_HINT = 'For earlier years, ask for history, as in history["NAME"][-3:].mean(axis=0).'
 #: What the trial that alters some cases multiplies each by.
@@ -137,9 +137,10 @@ class _Cases:
         """Call a function on copies of the cases, or on what ``alter`` makes of them."""
 
         def prepared(value: Any) -> Any:
-            if isinstance(value, Mapping):
-                items = {key: prepared(each) for key, each in value.items()}
-                return Index(value.name, items.items()) if isinstance(value, Index) else items
+            if isinstance(value, dict):  # a series by year, or several by name
+                made = copy.copy(value)
+                made.update((key, prepared(each)) for key, each in value.items())
+                return made
             if isinstance(value, np.ndarray | float):
                 return alter(np.broadcast_to(value, self.shape).reshape(-1))
             return value

@@ -68,12 +68,12 @@ class Past:
         years, late = self.until(now), name in family.later_inputs
         if name in family.limit_names or (late and sight == "last year"):
             return [_last_year(name, family, *pair) for pair in zip(years, [self.before, *years[:-1]], strict=True)]
-        optional = name in family.carry or name in _defaults(family)
+        optional = name in family.carry or name in defaults_of(family)
         if (late and sight == "none") or not (name in now or optional):
             raise Lacking(name)
         if isinstance(series := now.get(name), Mapping) and series:
             return [series.get(year, np.nan) for year in range(self._starts.get(name, min(series)), max(series) + 1)]
-        return [each.get(name, _defaults(family).get(name, np.nan)) for each in years]
+        return [each.get(name, defaults_of(family).get(name, np.nan)) for each in years]
 
 
 def stages_of(limit: str, family: Family) -> list[str]:
@@ -87,10 +87,11 @@ def _last_year(name: str, family: Family, year: Mapping[str, Any], before: Mappi
         related = name in stages_of(source, family) or source in stages_of(name, family)
         if related and previous in year and np.array_equal(before.get(name, ()), before.get(source, ())):
             return year[previous]
-    return before.get(name, _defaults(family).get(name, np.nan))
+    return before.get(name, defaults_of(family).get(name, np.nan))
 
 
-def _defaults(family: Family) -> dict[str, float]:
+def defaults_of(family: Family) -> dict[str, float]:
+    """Return the inputs and limits that a rule can do without, and what stands for each."""
     return {each.name: each.default for each in (*family.inputs, *family.limits) if each.default is not None}
 
 

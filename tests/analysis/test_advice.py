@@ -173,3 +173,69 @@ def test_no_catch_serves_both_fisheries():
 def test_refusals(procedure, arguments, message):
     with pytest.raises(omp.InputError, match=message):
         omp.advise(procedure, **arguments)
+
+
+def test_a_gap_is_named_once_in_the_year_that_has_it():
+    sheet = {"year": [2019, 2020, 2021], "sardine_biomass": 800, "previous_west_share": [None, 0.5, None]}
+    for year in (None, 2021):
+        said = notes(omp.advise("omp18", pd.DataFrame(sheet | {"previous_sardine_tac": [65, None, None]}), year=year))
+        (line,) = (line.strip() for line in said.splitlines() if "previous_sardine_biomass_west" in line)
+        assert line.startswith("2020: sardine_tac")
+        assert line.endswith("(or sardine_biomass_west in the row of the year before).")
+        assert "previous_multiplier" not in said
+        for name in ("anchovy_biomass", "anchovy_recruits", "juvenile_ratio_survey"):
+            assert said.count(name) == 1
+
+
+def test_a_multiplier_that_a_users_function_cannot_set_is_not_taken_for_one():
+    mine = omp.procedure("omp18", multiplier=lambda sardine_biomass_west: np.minimum(sardine_biomass_west / 200, 1))
+    advice = omp.advise(mine, **JANUARY, sardine_biomass_west=[100, None])
+    assert advice["sardine_tac"].tolist() == pytest.approx([49.6, np.nan], nan_ok=True)
+
+
+def two_over_three(history, previous_sardine_tac):
+    surveys = history["sardine_biomass"]
+    return previous_sardine_tac * surveys[-2:].mean(axis=0) / surveys[-5:-2].mean(axis=0)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_fault_in_an_earlier_year_matters_only_if_the_year_asked_for_rests_on_it():
+    mine = omp.procedure("omp18", sardine_tac=two_over_three)
+    frame = pd.DataFrame({"year": range(2015, 2020), "sardine_biomass": [400, 500, 600, 540, 560]})
+    advice = omp.advise(mine, frame.assign(previous_sardine_tac=100), year=2019)
+    assert advice["sardine_tac"].tolist() == pytest.approx([100 * 550 / 500])
+    with pytest.raises(omp.InputError, match=r"row 0: .*not a finite number.*starts with one row"):
+        omp.advise(mine, frame.assign(previous_sardine_tac=[100, None, None, None, None]), year=2019)
+
+
+def test_explain_says_where_each_previous_value_came_from():
+    working = explain("omp18", year=[2019, 2020], sardine_biomass=[2000, 450], previous_sardine_tac=65)
+    inputs = working[working["equation"] == "Input"].set_index(["year", "quantity"])
+    assert inputs["value"].to_dict() == {
+        (2019, "previous_sardine_tac"): 65,
+        (2019, "previous_multiplier"): 1,
+        (2020, "previous_sardine_tac"): 200,
+        (2020, "previous_multiplier"): 1,
+    }
+    assert inputs["constraint"][2019, "previous_multiplier"] == "the default"
+    assert inputs["constraint"][2020, "previous_sardine_tac"] == "carried: the rule's own sardine_tac of 2019"
+
+
+def test_explain_names_the_multiplier_where_it_moves_a_limit():
+    flags = {"previous_west_share": 0.9, "previous_sardine_biomass_west": 20}
+    working = explain("omp18", sardine_biomass=91, previous_sardine_tac=10, **flags).set_index("quantity")
+    assert working.loc["sardine_tac", "value"] == 9
+    assert working.loc["sardine_tac", "constraint"] == "minimum TAC (OMP.15), times the flags' multiplier of 0.9"
+
+
+@pytest.mark.parametrize(("previous", "warned"), [(6.5, True), (10, False), (200, False), (650, True)])
+def test_a_tac_that_the_rule_could_not_have_set_is_named_and_used(previous, warned):
+    advice = omp.advise("omp18", sardine_biomass=2000, previous_sardine_tac=previous)
+    assert (f"Warning: previous_sardine_tac is {previous}, but OMP-18 could only" in notes(advice)) == warned
+    assert advice["sardine_tac"][0] == 200
+
+
+def test_a_hake_tac_beyond_the_limits_on_change_is_named():
+    history = pd.read_csv(DATA / "examples" / "history.csv")
+    assert "could only" not in notes(omp.advise("hake-a1a", history))
+    assert "previous_tac is 102, but" in notes(omp.advise("hake-a1a", history.replace({"tac": {120: 102}})))
