@@ -149,8 +149,8 @@ def _laid_out(summary: "pd.DataFrame") -> "list[pd.DataFrame]":
             for row in summary.to_dict("records")
         ]
 
-    def counts(cells: str) -> dict[str, list[str]]:
-        columns = {"Parameters": summary["parameters"], "Seen": summary[cells]}
+    def counts(parameters: str, cells: str) -> dict[str, list[str]]:
+        columns = {"Parameters": summary[parameters], "Seen": summary[cells]}
         return {name: ["" if pd.isna(n) else f"{n:.0f}" for n in column] for name, column in columns.items()}
 
     working = {
@@ -172,4 +172,6 @@ def _laid_out(summary: "pd.DataFrame") -> "list[pd.DataFrame]":
         "Consulted": shares("consulted_agree", "consulted"),
         "Calibration error": shares("calibration_error", "calibration", decimals=1),
     }
-    return [pd.DataFrame(working | counts("cells")), pd.DataFrame(held_out | counts("calibration_cells"))]
+    working |= counts("parameters", "cells")
+    held_out |= counts("calibration_parameters", "calibration_cells")
+    return [pd.DataFrame(working), pd.DataFrame(held_out)]

@@ -125,11 +125,13 @@ def ceilings(cells: pd.DataFrame, again: pd.DataFrame) -> pd.DataFrame:
 
 
 def counts(document: str) -> dict[str, int]:
-    """Count a document's fitted parameters, and the distinct cells that each of its two fits sees."""
+    """Count the parameters that each of a document's two fits moves, and the distinct cells that it sees."""
     named = _models(document)
-    entries = (entry for name in named for entry in FILES.read_own(FILES.locate(name))["parameters"].values())
+    files = (FILES.read_own(FILES.locate(twin(name))) for name in named)
+    free = [entry for file in files for entry in file["parameters"].values() if "prior" in entry]
     return {
-        "parameters": sum("prior" in entry for entry in entries),
+        "parameters": len(free),
+        "calibration_parameters": sum(entry["value"] != entry["prior"] for entry in free),
         "cells": len(fitted_cells(named, SIMULATED)),
         "calibration_cells": len(fitted_cells(named, ["calibration"])),
     }

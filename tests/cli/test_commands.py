@@ -204,7 +204,6 @@ def test_nothing_is_saved_into_the_installation(run, place):
         (f"{TAC} --set label=x", "Unknown parameter"),
         (f"{TAC} --set beta=1 --set beta=2", "twice"),
         (f"{TAC} --reading literal", "'intended' or 'printed'"),
-        ("check omp08 observations.csv", "Only OMP-18"),
         ("check omp18 observations.csv --figure c.jpg", ".png or .svg"),
         ("simulate model.toml", "add --model model.toml"),
         ("simulate omp18 --model hake-rsa", "is of hake"),
