@@ -79,8 +79,9 @@ refit: .venv/.dev ## refit every shipped model from its priors, and compare it w
 bench: .venv/.book ## timings, in yardsticks
 	$(BIN)/python benchmarks/run.py $(ARGS)
 
-record: .venv/.book ## record the tables for `omp verify`, after a change that is meant to move them
+record: .venv/.book ## record the tables and the long runs, after a change that is meant to move them
 	$(BIN)/python -m omp.reproduction.verification
+	$(BIN)/python -m omp.reproduction.recording
 
 lock: ## bring requirements.lock into step with pyproject.toml; needs uv
 	uv pip compile pyproject.toml --all-extras --python-version 3.11 --no-header --no-annotate --quiet -o requirements.lock

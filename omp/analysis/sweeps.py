@@ -87,6 +87,8 @@ def _model_parameters(base: Procedure, operating: Sequence[Model], names: Iterab
     shared = set.intersection(*(set(vars(each.record)) for each in operating))
     found: dict[str, str] = {}
     for name in names:
+        if name in base.schedule:
+            raise InputError(f"{name} has a schedule, so it cannot be swept. Vary another, or drop the schedule.")
         if name in vars(base.record):
             if name in shared:
                 message = f"This sweep varies the {name} that the rule assumes. To vary the true one, use model_{name}."

@@ -260,6 +260,8 @@ def search_bounds(procedure: Procedure, name: str, bounds: tuple[float, float] |
     """
     if name not in procedure.parameters:
         raise unknown(f"parameter of {procedure.name}:", name, procedure.parameters)
+    if name in procedure.schedule:
+        raise InputError(f"{name} has a schedule, so it cannot be tuned. Tune another parameter, or drop the schedule.")
     now = procedure.parameters[name]
     if not isinstance(now, float):
         raise InputError(f"{name} cannot be tuned, because it does not vary smoothly.")

@@ -153,6 +153,8 @@ def _candidate(name: str, chosen: "Procedure", values: dict[str, Any], descripti
     base = options.reference(FILES, name, Path(), path)
     file = {"format": FORMAT, "label": f"{chosen.label}, tuned", "description": description, "base": base}
     file |= {"reading": chosen.reading, "parameters": values}
+    if chosen.schedule:
+        file["schedule"] = {name: {str(y): v for y, v in points.items()} for name, points in chosen.schedule.items()}
     return tomlkit.dumps(file)
 
 

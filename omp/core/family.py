@@ -67,6 +67,8 @@ class Family:
     variables: Mapping[str, Variable] = field(default_factory=dict)
     #: For each limit that revises an earlier one, that one.
     revises: Mapping[str, str] = field(default_factory=dict)
+    #: What a rule is not told when a survey is missed. By default, the first stage's inputs that are not carried.
+    surveys: Sequence[str] = ()
     #: The statistics that a run reports unasked. By default, the headline.
     reported: Choice = ()
     #: Fewer still, for a table with many rows.
@@ -99,6 +101,8 @@ class Family:
         if not self.stages:
             told = dict.fromkeys([*self.input_names, *self.carry])
             object.__setattr__(self, "stages", (Stage("The year", tuple(told), self.limit_names),))
+        if not self.surveys:
+            object.__setattr__(self, "surveys", tuple(name for name in self.stages[0].inputs if name not in self.carry))
         known = {*self.told, *self.limit_names}
         for source in self.carry.values():
             if source not in known:

@@ -9,11 +9,12 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from pathlib import Path
 from types import MappingProxyType
-from typing import Any, Protocol
+from typing import Annotated, Any, Protocol, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from omp.core.records import Array, Record
+from omp.core.records import Array, Record, Share
 from omp.errors import InputError
 from omp.rules.history import Past
 
@@ -71,6 +72,10 @@ class Noise:
         """
         return simulated
 
+    def surveyed(self, year: int, name: str, planned: bool) -> bool:
+        """Say whether a survey is made. In a real year, that is as it really was."""
+        return planned
+
     def _draw(self, method: str, stream: str, years: range | int) -> Array:
         years = range(years) if isinstance(years, int) else years
         if (key := (method, stream, years)) not in self._drawn:
@@ -114,6 +119,26 @@ def implementation_error(bias: float, sd: float, noise: Noise, stream: str, year
 class ModelParameters(Record):
     """The parameters that every operating model has. A subclass adds its own, and has a range of ``advice_years``."""
 
+    #: Multiplies the log-SD of every survey, and keeps its mean.
+    survey_error_scale: Annotated[float, Field(ge=0, le=5)] = 1.0
+    #: The years without a survey, and the chance that any other year under the procedure has none.
+    missed_surveys: tuple[int, ...] = ()
+    survey_miss_chance: Share = 0.0
+
+    @model_validator(mode="after")
+    def _misses_lie_ahead(self) -> Self:
+        for year in self.missed_surveys:
+            if year not in (years := self.advice_years):  # type: ignore[attr-defined]
+                raise ValueError(f"missed_surveys has {year}, but a survey can be missed in {years[0]} to {years[-1]}")
+        return self
+
+    def scaled(self, median: Array, sd: Array) -> tuple[Array, Array]:
+        """Return the median and log-SD that a lognormal survey has under ``survey_error_scale``."""
+        if self.survey_error_scale == 1:
+            return median, sd
+        wider = self.survey_error_scale * sd
+        return median * np.exp((sd**2 - wider**2) / 2), wider
+
     def can_change(self, name: str) -> bool:
         """Say whether the fishery follows a change of this parameter during a run."""
         return False
@@ -122,6 +147,14 @@ class ModelParameters(Record):
     def from_file(cls, file: Mapping[str, Any], path: Path) -> dict[str, Any]:
         """Return the values that a model's file holds outside its table of parameters."""
         return {}
+
+
+def unless_missed(p: Any, noise: Noise, year: int, seen: Array) -> Array:
+    """Return a survey's result, with NaN where the year has none. All of a year's surveys are missed together."""
+    if not (p.missed_surveys or p.survey_miss_chance) or year not in p.advice_years or year in noise.real_years:
+        return seen
+    chance = 1 if year in p.missed_surveys else p.survey_miss_chance
+    return np.where(noise.uniform("missed surveys", range(year, year + 1))[0] < chance, np.nan, seen)
 
 
 class Fishery(ABC):
@@ -161,9 +194,14 @@ class Fishery(ABC):
             self.history.setdefault(name, {})[year] = value
 
     def observe(self, year: int, name: str, median: Array, sd: Array) -> Array:
-        """Make, record and return a survey with a lognormal error. This is what `omp.update` weighs a real one by."""
+        """Make, record and return a survey with a lognormal error. It is NaN where the survey is missed.
+
+        This follows ``survey_error_scale``, and is what `omp.update` weighs a real survey by.
+        """
+        median, sd = self.p.scaled(median, sd)
         shock = self.noise.normal(name, range(year, year + 1))[0]
         seen = self.noise.seen(year, name, median * np.exp(sd * shock), sd, shock)
+        seen = unless_missed(self.p, self.noise, year, seen)
         self.record(year, **{name: seen})
         return seen
 

@@ -36,6 +36,7 @@ class Parameters(Record):
     """The control parameters of a rule. In a sweep, a numeric one holds a column of candidates."""
 
     reading: Literal["intended", "printed"] = "intended"
+    when_missing: Literal["refuse", "hold", "last-survey"] = "refuse"
 
 
 @dataclass

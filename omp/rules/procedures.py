@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from importlib import import_module
@@ -16,7 +16,7 @@ from omp.core.definitions import Kind, changed_details, split
 from omp.core.family import Family
 from omp.core.records import validated
 from omp.errors import InputError, unknown
-from omp.rules import binding, custom
+from omp.rules import binding, custom, fallback, schedules
 from omp.rules.base import Parameters, Rule, Step, Trace
 from omp.rules.calling import UserStep, published
 
@@ -33,9 +33,10 @@ RULES = {
 }
 FILES = Kind(
     "procedure",
-    keys={"rule": str, "model": str, "warning": str, "reading": str, "tune": str, "fixed": dict},
+    keys={"rule": str, "model": str, "warning": str, "reading": str, "tune": str, "fixed": dict, "schedule": dict},
     details=frozenset({"symbol", "unit", "source", "note"}),
 )
+_WHEN_MISSING = {"source": "ours", "note": "After a missed survey: refuse, hold last year's limits, or last-survey"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,6 +59,8 @@ class Procedure:
     fixed: Mapping[int, Mapping[str, float]] = field(default_factory=dict)
     #: Whether the user's functions are tested for taking each case by itself.
     check_cases: bool = True
+    #: The control parameters that change with the year. In ``record``, each has its first value.
+    schedule: schedules.Schedule = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<procedure {self.name}: {self.label}>"
@@ -86,8 +89,16 @@ class Procedure:
     @property
     def key(self) -> Hashable:
         """Return a value that is equal for procedures that give the same limits."""
-        fixed = tuple((year, tuple(limits.items())) for year, limits in self.fixed.items())
-        return tuple(self.rule.steps.items()), repr(vars(self.record)), tuple(self.functions.items()), fixed
+        settings = repr([vars(self.record), self.fixed, self.schedule])
+        return tuple(self.rule.steps.items()), tuple(self.functions.items()), settings
+
+    def record_in(self, year: Any) -> Parameters:
+        """Return the control parameters of a year."""
+        if not self.schedule:
+            return self.record
+        if year is None or np.ndim(year):
+            raise InputError(f"{next(iter(self.schedule))} has a schedule, so the limits need one year to be for.")
+        return self.record.model_copy(update=schedules.values_in(year, self.schedule, vars(self.record)))
 
     @cached_property
     def steps(self) -> dict[str, Step]:
@@ -104,23 +115,38 @@ class Procedure:
 
         Where years follow one another, ``known["history"]`` should be one `Past` throughout.
         """
-        result = dict(known)
-        if self.fixed and "year" in known and np.ndim(known["year"]) == 0 and known["year"] in self.fixed:
-            limits = custom.with_earlier_stages(self.declared, self.fixed[known["year"]])
-            result |= limits | {
-                published(name): value for name, value in limits.items() if published(name) in self.steps
-            }
-            for limit in limits if trace else ():
-                trace.bound(limit, [], default="fixed for this year")  # type: ignore[union-attr]
-        if self.functions or "withheld" in known:
-            custom.work_through(self.rule, self.steps, self._order(frozenset(result)), self.record, result, trace)
+        record = self.record_in(known.get("year"))
+        if trace:
+            for name in self.schedule:
+                trace.value("Schedule", f"{name} in {known['year']}", getattr(record, name))
+        result = {**known, **self._fixed_in(known.get("year"), trace)}
+        if record.when_missing != "refuse" and "missed" not in known:
+            result = fallback.bridged(self.declared, record, result, trace)
+        if record.when_missing == "hold":
+            order = self._order(frozenset([*result, *self.declared.surveys]))
+            custom.work_through(self.rule, self._held_steps, order, record, result, trace)
+        elif self.functions or "withheld" in known:
+            custom.work_through(self.rule, self.steps, self._order(frozenset(result)), record, result, trace)
         else:
-            steps, record = self.steps, self.record
+            steps = self.steps
             for name in self._order(frozenset(result)):
                 result[name] = steps[name](record, result, trace)
         if trace and self.rule.renumber:
             trace.renumber(self.rule.renumber)
         return result
+
+    def _fixed_in(self, year: Any, trace: Trace | None) -> dict[str, float]:
+        if not self.fixed or np.ndim(year) or year not in self.fixed:
+            return {}
+        limits = custom.with_earlier_stages(self.declared, self.fixed[year])
+        if trace:
+            for limit in limits:
+                trace.bound(limit, [], default="fixed for this year")
+        return limits | {published(name): value for name, value in limits.items() if published(name) in self.steps}
+
+    @cached_property
+    def _held_steps(self) -> dict[str, Step]:
+        return {name: fallback.Held.around(name, step, self.declared) for name, step in self.steps.items()}
 
     def missing(self, known: Mapping[str, Any]) -> dict[str, list[str]]:
         """Return the inputs that each limit still lacks."""
@@ -181,6 +207,7 @@ def procedure(
     label: str | None = None,
     reading: str | None = None,
     fixed: Mapping[int, Mapping[str, float]] | None = None,
+    schedule: schedules.Schedule | None = None,
     check_cases: bool | None = None,
     **changes: Any,
 ) -> Procedure:
@@ -193,7 +220,8 @@ def procedure(
     It may also ask for ``history``, which maps each input and limit to an array of years by cases, and for
     ``base_limit``, the limit by the published equations. Every run starts from a copy of it, as it is now.
     ``check_cases=False`` switches off the test that it takes each case by itself.
-    ``fixed`` sets limits for given years, as in ``{2019: {"sardine_tac": 12}}``.
+    ``fixed`` sets limits for given years, as in ``{2019: {"sardine_tac": 12}}``. ``schedule`` gives control parameters
+    by year, as in ``{"beta": {2019: 0.1, 2024: 0.15}}``: linear between those years, and level before and after.
 
     >>> procedure("omp18", beta=0.15).parameters["beta"]
     0.15
@@ -201,6 +229,8 @@ def procedure(
     result = _found(base)
     if changes or reading is not None:
         result = _changed(result, changes, result.reading if reading is None else reading)
+    if schedule is not None:
+        result = _scheduled(result, schedule, changes)
     if check_cases is not None:
         result = replace(result, check_cases=bool(check_cases))
     if fixed:
@@ -218,8 +248,33 @@ def _found(base: ProcedureLike | Family) -> Procedure:
     return _load(FILES.locate(base))
 
 
-def _merged(old: Mapping[int, Mapping[str, float]], new: Mapping[int, Mapping[str, float]]) -> dict[int, Any]:
-    return {year: {**old.get(year, {}), **new.get(year, {})} for year in sorted({*old, *new})}
+def _merged(old: Mapping[Any, Mapping[Any, float]], new: Mapping[Any, Mapping[Any, float]]) -> dict[Any, Any]:
+    return {key: dict(sorted({**old.get(key, {}), **new.get(key, {})}.items())) for key in sorted({*old, *new})}
+
+
+def _scheduled(base: Procedure, given: Any, fixed_values: Collection[str]) -> Procedure:
+    added = schedules.checked(given, base.parameters, base.name)
+    if not added:
+        return base
+    if both := added.keys() & {*fixed_values}:
+        raise InputError(f"{min(both)} is given both a value and a schedule. Keep one.")
+    schedule = _merged(base.schedule, added)
+    records = []
+    for year in schedules.span(schedule):
+        values = base.parameters | schedules.values_in(year, schedule, base.parameters)
+        records.append(_record(base, values, base.reading, f"{base.name} in {year}"))
+    notes = [note for name in added if (note := schedules.described(name, schedule[name])) not in base.label]
+    label = f"{base.label} ({', '.join(notes)})" if notes else base.label
+    details = changed_details(base.details, added)
+    return replace(base, label=label, record=records[0], details=details, schedule=schedule)
+
+
+def _record(base: Procedure, values: Mapping[str, Any], reading: str, owner: str) -> Parameters:
+    """Check the rule's own parameters, and add those of the user's functions."""
+    fields = base.rule.parameters.model_fields
+    own = {name: value for name, value in values.items() if name in fields}
+    extra = {name: _number(name, value) for name, value in values.items() if name not in fields}
+    return validated(base.rule.parameters, own | {"reading": reading}, owner).model_copy(update=extra)
 
 
 def _changed(base: Procedure, changes: Mapping[str, Any], reading: str) -> Procedure:
@@ -230,31 +285,38 @@ def _changed(base: Procedure, changes: Mapping[str, Any], reading: str) -> Proce
     for name in numbers:
         if name not in values:
             raise unknown(f"parameter of {base.name}:", name, values)
-    values |= numbers
-    fields = base.rule.parameters.model_fields
-    extra = {name: _number(name, values.pop(name)) for name in list(values) if name not in fields}
-    record = validated(base.rule.parameters, values | {"reading": reading}, base.name).model_copy(update=extra)
+    record = _record(base, values | numbers, reading, base.name)
 
     before = base.parameters
     moved = {name: value for name in (*overruled, *numbers) if (value := getattr(record, name)) != before.get(name)}
+    levelled = {name: getattr(record, name) for name in numbers if name in base.schedule}
     notes = [f"own {limit}" for limit in functions]
-    notes += [
-        f"{name} = {value:g}" if isinstance(value, float) else f"{name} = {value}" for name, value in moved.items()
-    ]
-    notes += [f"{reading} reading"] if reading != base.reading else []
+    notes += [f"{name} = {_shown(value)}" for name, value in moved.items() if name not in levelled]
+    notes += [f"now {name} = {_shown(value)} in every year" for name, value in levelled.items()]
+    if reading != base.reading:
+        notes.append(f"{reading} reading")
     result = replace(
         base,
         label=f"{base.label} ({', '.join(notes)})" if notes else base.label,
         record=record,
         details=changed_details(base.details, moved),
         functions={**base.functions, **functions},
+        schedule={name: points for name, points in base.schedule.items() if name not in levelled},
     )
-    if result.functions:
-        _ = result.steps  # A fault in a user's function is reported now, not in the middle of a run.
-    for limit in functions.keys() & base.functions.keys():
-        if getattr(result.steps[limit], "amends", False) and not getattr(base.steps[limit], "amends", False):
-            warnings.warn(f"base_limit is the published {limit}. Your earlier rule for it is dropped.", stacklevel=3)
-    return result
+    _check_functions(base, result, functions)
+    return _scheduled(replace(result, schedule={}), result.schedule, ()) if result.schedule else result
+
+
+def _check_functions(base: Procedure, result: Procedure, new: Collection[str]) -> None:
+    """Report a fault in a user's function now, and not in the middle of a run."""
+    for limit in result.functions:
+        amends = getattr(result.steps[limit], "amends", False)
+        if amends and limit in new and limit in base.functions and not getattr(base.steps[limit], "amends", False):
+            warnings.warn(f"base_limit is the published {limit}. Your earlier rule for it is dropped.", stacklevel=4)
+
+
+def _shown(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
 
 
 def _number(name: str, value: Any) -> float:
@@ -274,18 +336,30 @@ def _load(path: Path) -> Procedure:
     rule = _rule(file["rule"])
     values, details = split(file["parameters"])
     owner = path.stem if shipped else str(path)
-    return Procedure(
+    loaded = Procedure(
         name=path.stem,
         label=file.get("label", path.stem),
         document=file.get("document", ""),
         model=file.get("model", ""),
         rule=rule,
         record=validated(rule.parameters, values | {"reading": file.get("reading", "intended")}, owner),
-        details=details,
+        details=details | {"when_missing": _WHEN_MISSING},
         warning=file.get("warning", ""),
         tune=file.get("tune", ""),
         fixed=custom.checked_fixed(rule, file.get("fixed", {})),
     )
+    schedule = {name: points for name, points in file.get("schedule", {}).items() if _still_scheduled(name, path)}
+    return _scheduled(loaded, schedule, ())
+
+
+def _still_scheduled(name: str, path: Path) -> bool:
+    """A file's plain value replaces the schedule of its base."""
+    own = FILES.read_own(path)
+    if name in own["parameters"] and name in own.get("schedule", {}):
+        raise InputError(f"{path}: {name} is given both a value and a schedule. Keep one.")
+    if name in own["parameters"] or name in own.get("schedule", {}):
+        return name not in own["parameters"]
+    return _still_scheduled(name, FILES.locate(own["base"], path.parent))
 
 
 def _rule(name: str) -> Rule:

@@ -16,38 +16,71 @@ def listed(years: Iterable[int]) -> str:
     return ", ".join(map(str, years))
 
 
+class TooFew(InputError):
+    """An index has too few values for its slope."""
+
+
 class Index(dict[int, Array]):
     """One index by year. A year without a value is absent, and a value does not change once it is there."""
 
     def __init__(self, name: str, values: Iterable[tuple[int, Array]] = ()) -> None:
         super().__init__(values)
         self.name = name
+        #: The years whose value is NaN in some replicates.
+        self.partial: set[int] = set()
+        #: For a year that is filled with an earlier value, that value's year.
+        self.taken_from: dict[int, int] = {}
         self._logs: dict[int, Array] = {}
 
     def __copy__(self) -> "Index":
         """Return a copy whose values may be changed, since it has none of these logarithms."""
-        return Index(self.name, self.items())
+        other = Index(self.name, self.items())
+        other.partial, other.taken_from = set(self.partial), dict(self.taken_from)
+        return other
 
-    def slope_weights(self, years: range) -> dict[int, float]:
-        """Return the weights that turn the logarithms into a least-squares slope, for the years with a value."""
+    def filled(self, last: int) -> "Index":
+        """Return a copy in which each gap, up to the year ``last``, has the value before it."""
+        other = Index(self.name, [(year, self[year]) for year in sorted(self)[:1]])
+        for year in range(min(self, default=last) + 1, last + 1):
+            value = self.get(year, np.nan)
+            other[year] = np.where(np.isnan(value), other[year - 1], value)[()]
+            if year not in self:
+                other.taken_from[year] = other.taken_from.get(year - 1, year - 1)
+        return other
+
+    def slope_weights(self, years: range) -> dict[int, Array]:
+        """Return the weights that turn the logarithms into a least-squares slope, for the years with a value.
+
+        They are NaN in a replicate that has missed too many of those.
+        """
         present = [year for year in years if year in self]
         if len(present) < MIN_POINTS:
             found = f"only {listed(present)}" if present else "none"
-            raise InputError(
+            raise TooFew(
                 f"{self.name} needs values in at least {MIN_POINTS} of the years {years[0]}–{years[-1]} for its slope, "
                 f"but has {found}. Missing: {listed(year for year in years if year not in self)}."
             )
-        middle = sum(present) / len(present)
-        spread = sum((year - middle) ** 2 for year in present)
-        return {year: (year - middle) / spread for year in present}
+        middle: Array = sum(present) / len(present)
+        offsets = {year: year - middle for year in present}
+        if not self.partial.isdisjoint(present):
+            seen = {year: ~np.isnan(self[year]) for year in present}
+            count = sum(seen.values())
+            middle = sum(np.where(seen[year], year, 0) for year in present) / np.maximum(count, 1)
+            offsets = {year: np.where(seen[year], year - middle, 0.0) for year in present}
+            offsets = {year: np.where(count < MIN_POINTS, np.nan, offset) for year, offset in offsets.items()}
+        spread = sum(offset**2 for offset in offsets.values())
+        return {year: offset / spread for year, offset in offsets.items()}
 
     def slope(self, years: range) -> Array:
         """Return the slope of the logarithm against year."""
         weights = self.slope_weights(years)
-        self._logs = {year: self._logs[year] if year in self._logs else np.log(self[year]) for year in weights}
+        self._logs = {year: self._logs[year] if year in self._logs else self._log(year) for year in weights}
         # Measured from the first point, so that a flat index has a slope of exactly zero.
         (first, _), *later = weights.items()
         return sum(weight * (self._logs[year] - self._logs[first]) for year, weight in later)
+
+    def _log(self, year: int) -> Array:
+        return np.nan_to_num(np.log(self[year])) if year in self.partial else np.log(self[year])
 
     def require(self, years: Iterable[int], purpose: str) -> None:
         """Refuse to go on unless every one of ``years`` has a value."""

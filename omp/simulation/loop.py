@@ -17,7 +17,7 @@ from omp.core.parallel import check_workers
 from omp.errors import InputError, SimulationError
 from omp.models import Model, ModelLike
 from omp.models.base import Fishery, Noise, limit, shared_noise
-from omp.rules import no_catch, procedures
+from omp.rules import fallback, no_catch, procedures
 from omp.rules.procedures import Procedure, ProcedureLike
 from omp.simulation import blocks
 from omp.simulation.runs import Run
@@ -80,7 +80,7 @@ def likeness(candidate: Procedure) -> Hashable:
     Only real numbers broadcast. A count of years or a choice of reading changes the shape of the work.
     """
     shape = {name: None if isinstance(value, float) else value for name, value in vars(candidate.record).items()}
-    return id(candidate.rule), tuple(candidate.functions.items()), repr([shape, candidate.fixed])
+    return id(candidate.rule), tuple(candidate.functions.items()), repr([shape, candidate.fixed, candidate.schedule])
 
 
 def batches(kinds: Iterable[Hashable], replicates: int) -> Iterator[list[int]]:
@@ -135,22 +135,26 @@ def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = 
         )
     family, limits = model.declared, procedure.rule.limits
     carried, past = {**fishery.opening(), **fishery.carried}, fishery.past()
+    bridges = procedure.record.when_missing != "refuse"
+    may_miss = any(p.missed_surveys or p.survey_miss_chance for p in (model.record, *fishery.later.values()))
     for year in years:
         observed = fishery.survey(year)
         known: dict[str, Any] = carried | observed
-        known |= {"year": year, "history": past} if procedure.functions else {"year": year}
+        known |= {"year": year, "history": past} if procedure.functions or bridges else {"year": year}
         try:
+            if may_miss and not bridges:
+                fallback.refuse(family, procedure.steps, observed)
             known = procedure.decide(known)
             if later := fishery.fish_early(year, known):
                 known = procedure.decide(known | later)
             for name in limits:
                 if name in known.get("lacking", ()):
                     limit(known, name)
-            _check_numbers(known, [*observed, *limits], year, procedure, model)
+            _check_numbers(known, limits if may_miss else (*observed, *limits), year, procedure, model)
             fishery.finish_year(year, known)
         except InputError as error:
             raise InputError(f"{procedure.label}, in {year} on {model.label}. {error}") from error.__cause__
-        if procedure.looks_back:
+        if procedure.looks_back or bridges:
             past.add(known)
         carried = family.carried(known)
     if hand_back:

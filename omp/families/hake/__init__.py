@@ -4,9 +4,15 @@ import numpy as np
 
 from omp.core.family import RECONSTRUCTED, Family, Stage
 from omp.core.quantities import INDEX, MASS, TEXT, Quantity, Variable
+from omp.errors import InputError
 from omp.families.hake import advice, observables, report, sheets
+from omp.models import Model
 from omp.models.hake import Fishery, Parameters
+from omp.models.hake.observation import sails
+from omp.rules.fallback import HINT
 from omp.rules.hake.indices import COASTS, INDICES, SPECIES
+from omp.rules.procedures import Procedure
+from omp.rules.series import MIN_POINTS
 from omp.simulation.runs import Run
 from omp.simulation.statistics import hake as statistics
 
@@ -74,6 +80,30 @@ def stays_closed(run: Run) -> list[str]:
     ]
 
 
+def enough_surveys(procedure: Procedure, model: Model) -> Procedure:
+    """Refuse, before a run starts, a model whose surveys are too few for the slopes of a rule with no fallback."""
+    for year in model.advice_years if procedure.record.when_missing == "refuse" else ():
+        p = procedure.record_in(year)
+        weighted = any(getattr(p, f"weight_{name}", 0) for name in FAMILY.surveys)
+        if not weighted or year in procedure.fixed or "tac" in procedure.functions:
+            continue
+        years = range(year - vars(p)["slope_years"], year)
+        sure = [each for each in years if _certainly_surveyed(model, each)]
+        if len(sure) < MIN_POINTS:
+            raise InputError(
+                f"{procedure.label} needs {MIN_POINTS} surveys in {years[0]}–{years[-1]} for the slopes of {year}, but "
+                f"under {model.label} it can be sure of only {len(sure)}. {HINT}"
+            )
+    return procedure
+
+
+def _certainly_surveyed(model: Model, year: int) -> bool:
+    changes = {name: value for start, values in model.later.items() if start <= year for name, value in values.items()}
+    p = model.record.model_copy(update=changes) if changes else model.record
+    by_chance = p.survey_miss_chance and year in model.advice_years
+    return sails(p, year) and year not in p.missed_surveys and not by_chance
+
+
 FAMILY = Family(
     name="hake",
     label="hake",
@@ -83,6 +113,7 @@ FAMILY = Family(
     limits=LIMITS,
     carry={"previous_tac": "tac"},
     stages=(Stage("The year", TOLD, tuple(each.name for each in LIMITS)),),
+    surveys=[f"survey_{coast}_{species}" for coast in COASTS for species in SPECIES],
     variables=VARIABLES,
     statistics=statistics.STATISTICS,
     headline=statistics.HEADLINE,
@@ -91,6 +122,7 @@ FAMILY = Family(
     bounds={"target_paradoxus": (-0.1, 0.15), "a_paradoxus": (0.0, 300.0)},
     targets={"catch": "decade_catch"},
     review=stays_closed,
+    settle=enough_surveys,
     caveat=RECONSTRUCTED,
     conventions=sheets.CONVENTIONS,
     advice=advice.ADVICE,

@@ -37,6 +37,7 @@ FAMILY = Family(
         "anchovy_tac_normal_season": "anchovy_tac_initial",
         "sardine_tac": "sardine_tac_initial",
     },
+    surveys=("sardine_biomass", "sardine_biomass_west", "anchovy_biomass"),
     variables=quantities.VARIABLES,
     statistics=statistics.STATISTICS,
     headline=statistics.HEADLINE,

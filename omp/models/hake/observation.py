@@ -5,10 +5,15 @@ import math
 import numpy as np
 
 from omp.core.records import Array
-from omp.models.base import Noise
+from omp.models.base import Noise, unless_missed
 from omp.models.hake.parameters import PRESENT, Parameters
 from omp.rules.hake.indices import COASTS, Index
 from omp.rules.hake.trend import REFERENCE_YEARS
+
+
+def sails(p: Parameters, year: int) -> bool:
+    """Say whether a survey is planned for a year."""
+    return year <= PRESENT or (year - PRESENT) % p.survey_interval == 0
 
 
 class Observer:
@@ -31,9 +36,12 @@ class Observer:
 
         Only the surveys' trends are used, so they need no scale. The coasts share the catch rate in a fixed ratio.
         """
-        if year <= PRESENT or (year - PRESENT) % p.survey_interval == 0:
-            for series in ("survey_west", "survey_south"):
-                self.indices[series][year] = self._index(p, series, year, surveyed)
+        for series in ("survey_west", "survey_south") if sails(p, year) else ():
+            seen = self._index(p, series, year, surveyed)
+            kept = unless_missed(p, self.noise, year, seen)
+            if kept is not seen:
+                self.indices[series].partial.add(year)
+            self.indices[series][year] = kept
         if year > PRESENT:
             self._catchability *= 1 + p.catchability_creep
         west = p.of("west_share", self.species)
@@ -57,6 +65,7 @@ class Observer:
                 residual = memory * self._residuals[series] + math.sqrt(1 - memory**2) * residual
             self._residuals[series] = residual
         precision = 1 if series == "cpue_west" else p.of(f"precision_{series}", self.species)
-        sd = p.of("index_sd", self.species) * (1 if series.startswith("cpue") else p.survey_error_factor)
-        sd /= math.sqrt(precision)
+        sd = p.of("index_sd", self.species) / math.sqrt(precision)
+        if series.startswith("survey"):
+            scale, sd = p.scaled(scale, sd * p.survey_error_factor)
         return self.noise.seen(year, name, biomass * (scale * np.exp(sd * residual)), sd, residual)

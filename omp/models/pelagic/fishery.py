@@ -12,7 +12,7 @@ import numpy as np
 from omp.core.family import declared
 from omp.core.records import Array
 from omp.models import base
-from omp.models.base import limit
+from omp.models.base import limit, unless_missed
 from omp.models.pelagic.derived import derived_variables
 from omp.models.pelagic.parameters import Parameters
 from omp.models.pelagic.populations import Anchovy, Sardine
@@ -61,8 +61,6 @@ class Fishery(base.Fishery):
             return np.multiply(np.exp(factors, out=factors), median, out=factors)
 
         self._errors = {
-            "anchovy": errors("anchovy survey", p.anchovy_survey_bias, p.anchovy_survey_sd),
-            "anchovy recruits": errors("anchovy May", p.anchovy_recruit_survey_bias, p.anchovy_recruit_survey_sd),
             "bycatch": errors("bycatch", p.bycatch_factor, p.bycatch_sd),
             "late bycatch": errors("late bycatch", p.late_bycatch_factor, p.late_bycatch_sd),
         }
@@ -137,15 +135,13 @@ class Fishery(base.Fishery):
         self._catch = adults + young
 
         month = EARLY_ANCHOVY + p.survey_start
-        anchovy_seen = anchovy.numbers[0] * anchovy.survival(0, month) * self._errors["anchovy recruits"][step]
-        shock = self._shock("anchovy May", year)
-        anchovy_seen = self.noise.seen(year, "anchovy_recruit_survey", anchovy_seen, p.anchovy_recruit_survey_sd, shock)
+        recruits = p.anchovy_recruit_survey_bias * anchovy.numbers[0] * anchovy.survival(0, month)
+        anchovy_seen = self._seen(year, "anchovy_recruit_survey", "anchovy May", recruits, p.anchovy_recruit_survey_sd)
         recruits = sardine.numbers[0] * sardine.survival(0, month)
         sd = p.sardine_recruit_survey_sd
         sd = _patchy(sd, sd**2 * p.sardine_recruit_survey_patchiness, recruits)
-        shock = self._shock("sardine May", year)
-        sardine_seen = recruits * (p.sardine_recruit_survey_bias * np.exp(sd * shock))
-        sardine_seen = self.noise.seen(year, "sardine_recruit_survey", sardine_seen, sd, shock)
+        median = p.sardine_recruit_survey_bias * recruits
+        sardine_seen = self._seen(year, "sardine_recruit_survey", "sardine May", median, sd)
         self.record(year, anchovy_recruit_survey=anchovy_seen, sardine_recruit_survey=sardine_seen)
         return {
             "anchovy_recruits": anchovy_seen,
@@ -234,38 +230,40 @@ class Fishery(base.Fishery):
             self.anchovy.stock.grow_older()
             self.sardine.grow_older(step)
         state = self.anchovy.spawn(step) | self.sardine.spawn(step)
-        anchovy, shock = state["anchovy_biomass"] * self._errors["anchovy"][step], self._shock("anchovy survey", year)
-        surveys = {"anchovy_survey": self.noise.seen(year, "anchovy_survey", anchovy, p.anchovy_survey_sd, shock)}
+        median = p.anchovy_survey_bias * state["anchovy_biomass"]
+        surveys = {"anchovy_survey": self._seen(year, "anchovy_survey", "anchovy survey", median, p.anchovy_survey_sd)}
         surveys |= self._survey_sardine(year, state)
         if year == self.advice_years.start - 1:
             for species, real in (("sardine", p.first_sardine_survey), ("anchovy", p.first_anchovy_survey)):
                 factor = real / surveys[f"{species}_survey"] if real else 1.0
                 surveys |= {name: seen * factor for name, seen in surveys.items() if name.startswith(species)}
-        self.record(year, **state, **surveys)
+        self.record(year, **state, **{name: unless_missed(p, self.noise, year, seen) for name, seen in surveys.items()})
 
     def _survey_sardine(self, year: int, state: Mapping[str, Array]) -> dict[str, Array]:
         """Survey the west, and then the rest of the total, so that a real survey of the west counts once."""
-        p, whole = self.p, self.sardine.south is None
-        name, biomass = (
-            ("sardine_survey", "sardine_biomass") if whole else ("sardine_west_survey", "sardine_west_biomass")
-        )
-        sd, shock = (
-            _patchy(p.sardine_survey_sd, p.sardine_survey_patchiness, state[biomass]),
-            self._shock("west survey", year),
-        )
-        simulated = p.sardine_survey_bias * state[biomass] * np.exp(sd * shock)
-        west = self.noise.seen(year, name, simulated, sd, shock)
-        if whole:
-            return {name: west}
-        error = own = self._shock("south survey", year)
-        apart = (1 - p.south_survey_correlation**2) ** 0.5
-        if p.south_survey_correlation:
-            shock = shock if west is simulated else shock + np.log(west / simulated) / sd
-            error = p.south_survey_correlation * shock + apart * own
-        sd = _patchy(p.south_survey_sd, p.sardine_survey_patchiness, state["sardine_south_biomass"])
-        south = p.sardine_survey_bias * state["sardine_south_biomass"] * np.exp(sd * error)
+        p, part = self.p, "sardine" if self.sardine.south is None else "sardine_west"
+        biomass = state[f"{part}_biomass"]
+        median, sd = p.sardine_survey_bias * biomass, _patchy(p.sardine_survey_sd, p.sardine_survey_patchiness, biomass)
+        median, sd = p.scaled(median, sd)
+        shared = self._shock("west survey", year)
+        simulated = median * np.exp(sd * shared)
+        west = self.noise.seen(year, f"{part}_survey", simulated, sd, shared)
+        if self.sardine.south is None:
+            return {"sardine_survey": west}
+        if west is not simulated:  # a real survey
+            shared = shared + np.log(west / simulated) / sd
+        biomass = state["sardine_south_biomass"]
+        sd = _patchy(p.south_survey_sd, p.sardine_survey_patchiness, biomass)
+        median, sd = p.scaled(p.sardine_survey_bias * biomass, sd)
+        own, apart = self._shock("south survey", year), (1 - p.south_survey_correlation**2) ** 0.5
+        south = median * np.exp(sd * (p.south_survey_correlation * shared + apart * own))
         south = self.noise.seen(year, "sardine_survey", south, apart * sd, own, besides=west)
-        return {name: west, "sardine_south_survey": south, "sardine_survey": west + south}
+        return {"sardine_west_survey": west, "sardine_south_survey": south, "sardine_survey": west + south}
+
+    def _seen(self, year: int, name: str, stream: str, median: Array, sd: Array) -> Array:
+        median, sd = self.p.scaled(median, sd)
+        shock = self._shock(stream, year)
+        return self.noise.seen(year, name, median * np.exp(sd * shock), sd, shock)
 
     def _shock(self, stream: str, year: int) -> Array:
         return self.noise.normal(stream, self.years)[year - self.years.start]

@@ -116,7 +116,8 @@ def index_slope(index: Index, years: range, old_gear: Collection[int] = (), cali
     """Regress the logarithm of an index on year, after multiplying old-gear surveys by their calibration factor."""
     value = index.slope(years)
     if old_gear:
-        value = value + np.log(calibration) * sum(w for y, w in index.slope_weights(years).items() if y in old_gear)
+        old = [w for y, w in index.slope_weights(years).items() if index.taken_from.get(y, y) in old_gear]
+        value = value + np.log(calibration) * sum(old)
     return value
 
 

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from omp.core.records import Array
+from omp.errors import InputError
 from omp.simulation.trajectories import Trajectories
 
 
@@ -48,7 +49,21 @@ def variable(name: str, run: Trajectories) -> Array:
 def beyond(name: str, side: str, run: Trajectories, level: float) -> Array:
     """Mark the years in which a variable is below, or above, a level. A year without a value is left out."""
     values = run.over(name)
-    marks = values < level if side == "below" else values > level
+    return where_known(values, values < level if side == "below" else values > level)
+
+
+def control(run: Trajectories, name: str, otherwise: str, lag: int = 0) -> Array:
+    """Return a control parameter, or a column of its values if it has a schedule, ``lag`` years after each year."""
+    procedure = run.procedure
+    if not hasattr(procedure.record, name):
+        raise InputError(f"{procedure.label} has no {otherwise}.")
+    if name not in procedure.schedule:
+        return getattr(procedure.record, name)
+    return np.array([[getattr(procedure.record_in(year + lag), name)] for year in run.years[run.window]])
+
+
+def where_known(values: Array, marks: Array) -> Array:
+    """Leave out the marks of the years that have no value."""
     return np.where(np.isnan(values), np.nan, marks) if np.isnan(values.min()) else marks
 
 

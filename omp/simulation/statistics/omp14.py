@@ -6,16 +6,13 @@ from collections.abc import Callable
 from functools import partial
 
 from omp.core.records import Array
-from omp.errors import InputError
-from omp.simulation.statistics.base import Statistic, spells, variable
+from omp.simulation.statistics.base import Statistic, control, spells, variable
 from omp.simulation.trajectories import Trajectories
 
 
 def exceptional(species: str, run: Trajectories) -> Array:
     """Mark the years whose TAC is below the minimum. Sardine's is taken before any of it is held back."""
-    minimum = getattr(run.procedure.record, f"{species}_stable", None)
-    if minimum is None:
-        raise InputError(f"{run.procedure.label} has no minimum TAC, so it has no Exceptional Circumstances.")
+    minimum = control(run, f"{species}_stable", "minimum TAC, so it has no Exceptional Circumstances")
     original = f"{species}_tac_original"
     return run.over(original if original in run else f"{species}_tac") < minimum
 

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 from omp.core.records import Array
 from omp.errors import InputError
@@ -19,12 +20,15 @@ from omp.simulation.statistics.base import (
     NO_VARIATION,
     Statistic,
     average_variation,
+    beyond,
     changes,
+    control,
     lowest,
     mean_spell,
     ratio,
     unless_closed,
     variable,
+    where_known,
 )
 from omp.simulation.trajectories import Trajectories
 
@@ -83,25 +87,27 @@ def _aav(unit: str, run: Trajectories) -> Array:
     return unless_closed(run, f"{unit}_catch", average_variation(run.over(f"{unit}_catch")))
 
 
-def _critical(species: str, run: Trajectories) -> float:
-    critical: float | None = getattr(run.procedure.record, f"{species}_critical_biomass", None)
-    if critical is None:
-        raise InputError(f"{run.procedure.label} has no critical biomass, so the statistics of one do not apply.")
-    return critical
-
-
-def _survey_low(species: str, run: Trajectories) -> Array:
-    return run.over(f"{species}_survey") < _critical(species, run)
+def _critical(species: str, run: Trajectories) -> Array:
+    """The critical biomass against which each November's survey is judged, in the January after it."""
+    return control(run, f"{species}_critical_biomass", "critical biomass, so the statistics of one do not apply", lag=1)
 
 
 def _alarm(species: str, survey_low: bool, stock_low: bool, run: Trajectories) -> Array:
-    bias = getattr(run.model.record, f"{species}_survey_bias")
-    low = run.over(f"{species}_biomass") < _critical(species, run) / bias
-    return (_survey_low(species, run) == survey_low) & (low == stock_low)
+    bias, critical = getattr(run.model.record, f"{species}_survey_bias"), _critical(species, run)
+    survey, low = run.over(f"{species}_survey"), run.over(f"{species}_biomass") < critical / bias
+    return where_known(survey, ((survey < critical) == survey_low) & (low == stock_low))
+
+
+def _spell_below(name: str, run: Trajectories, level: Array) -> Array:
+    """A missed survey neither starts a spell nor ends one."""
+    surveys = run.over(name)
+    if np.isnan(surveys.min()):
+        surveys = pd.DataFrame(surveys).ffill().to_numpy()
+    return mean_spell(surveys < level)
 
 
 def _critical_spell(species: str, run: Trajectories) -> Array:
-    return mean_spell(_survey_low(species, run))
+    return _spell_below(f"{species}_survey", run, _critical(species, run))
 
 
 def _penguin_ratio(run: Trajectories, years: float) -> Array:
@@ -198,10 +204,10 @@ STATISTICS: dict[str, Statistic] = {
         "Share of the sardine catch taken in the west",
     ),
     "west_survey_below": Statistic(
-        lambda run, level: run.over("sardine_west_survey") < level, "West survey below {} kt", "", "mean", "lower", True
+        partial(beyond, "sardine_west_survey", "below"), "West survey below {} kt", "", "mean", "lower", True
     ),
     "west_survey_spell": Statistic(
-        lambda run, level: mean_spell(run.over("sardine_west_survey") < level),
+        partial(_spell_below, "sardine_west_survey"),
         "Spell of west surveys below {} kt",
         "years",
         "mean",
