@@ -95,7 +95,7 @@ class Held(Step):
         missed, last = known["missed"], _last_year(known)
         # A survey that a sheet never has, and that the step does not need, is not one that was missed.
         rests_on = [name for name in self.needs + self.optional if name in missed]
-        gap = reduce(np.logical_or, [missed[n] for n in rests_on if n in self.needs or n in known], np.False_)
+        gap: Array = reduce(np.logical_or, [missed[n] for n in rests_on if n in self.needs or n in known], np.False_)
         value = np.nan
         try:
             if not gap.all():

@@ -42,9 +42,10 @@ class Index(dict[int, Array]):
         """Return a copy in which each gap, up to the year ``last``, has the value before it."""
         other = Index(self.name, [(year, self[year]) for year in sorted(self)[:1]])
         for year in range(min(self, default=last) + 1, last + 1):
-            value = self.get(year, np.nan)
-            other[year] = np.where(np.isnan(value), other[year - 1], value)[()]
-            if year not in self:
+            other[year] = self.get(year, other[year - 1])
+            if year in self.partial:
+                other[year] = np.where(np.isnan(self[year]), other[year - 1], self[year])
+            elif year not in self:
                 other.taken_from[year] = other.taken_from.get(year - 1, year - 1)
         return other
 
