@@ -119,6 +119,17 @@ def trade_off() -> None:
     assert omp.trade_off("omp18")["corner"].any()
 
 
+def update() -> Figure:
+    run = omp.simulate("omp18", replicates=2, seed=2)
+    years = np.arange(2018, 2029)  # the row for 2028 has only the survey of November 2027
+    sheet = {"year": years}
+    for name, each in run.model.observables.items():
+        if not each.follows:
+            values = run[each.variable][years - each.lag - run.years[0], 0]
+            sheet[name] = np.where(years - each.lag < 2028, values, np.nan)
+    return Figure(timed(partial(omp.update, "omp18", sheet), repeats=3)[1], "s")
+
+
 def tac() -> None:
     python("-m", "omp", "tac", "omp18", "--sardine-biomass", "800", "--previous-sardine-tac", "65")
 
@@ -133,6 +144,7 @@ ROWS = {
     "sweep": Row("`omp.sweep` of 100 candidates with statistics, for each", 1.5, partial(cost, sweep, 3, each=100)),
     "tune": Row("Tuning β to a risk", 50, partial(cost, tune, 5)),
     "trade-off": Row("A trade-off curve with its corner point", 400, partial(cost, trade_off, 3)),
+    "update": Row("`omp.update` of OMP-18 over ten years", 10, update),
     "tac": Row("`omp tac`, as a whole process", 100, partial(cost, tac, 7)),
     "book": Row("The whole book from cold, on two cores", 24_000, partial(cost, book, 1)),
 }

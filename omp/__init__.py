@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from omp.analysis.sweeps import sweep
     from omp.analysis.tradeoffs import trade_off
     from omp.analysis.tuning import tune
+    from omp.analysis.updating import update
     from omp.core.family import Family
     from omp.core.observables import Observable
     from omp.core.quantities import Quantity
@@ -51,6 +52,7 @@ __all__ = [
     "table",
     "trade_off",
     "tune",
+    "update",
 ]
 
 # Each name is imported on first use, so that one year's advice does not wait for SciPy or Matplotlib.
@@ -75,6 +77,7 @@ _HOMES = {
     "table": "reproduction.scoring",
     "trade_off": "analysis.tradeoffs",
     "tune": "analysis.tuning",
+    "update": "analysis.updating",
 }
 
 sys.meta_path.insert(0, moved.Finder())

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -36,8 +37,8 @@ class _Search:
     replicates: int
     seed: int
 
-    def candidate(self, values: dict[str, float]) -> Procedure:
-        return procedures.procedure(self.procedure, label=None, reading=None, fixed=None, **values)
+    def candidate(self, values: dict[str, Any]) -> Procedure:
+        return procedures.procedure(self.procedure, **values)
 
     def highest(self, limit: _Limit, at: dict[str, float]) -> float | None:
         """Return the highest value of a parameter that keeps within its limit, or None if even zero does not."""
