@@ -13,7 +13,7 @@ from omp.core.quantities import INDEX, Quantity, Variable
 from omp.errors import InputError, unknown
 
 #: The families that a file can name. Each is the ``FAMILY`` of its folder in ``omp.families``.
-SHIPPED = ("pelagic", "hake")
+SHIPPED = ("pelagic", "hake", "stock")
 #: The family of a rule that suits every model.
 ANY = "any"
 

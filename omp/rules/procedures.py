@@ -29,6 +29,10 @@ RULES = {
     "hake": "hake.trend",
     "hake_target": "hake.target",
     "hake_2006": "hake.omp2006",
+    "stock_constant": "stock.constant",
+    "stock_slope": "stock.slope",
+    "stock_target": "stock.target",
+    "stock_share": "stock.share",
     "no_catch": "no_catch",
 }
 FILES = Kind(
