@@ -6,6 +6,7 @@ So no run can see what another left behind, whatever their order and whichever p
 import inspect
 import io
 import pickle
+import warnings
 from collections import deque
 from collections.abc import Callable, Mapping
 from types import FunctionType, GeneratorType
@@ -66,16 +67,16 @@ class _Snapshot:
         file = io.BytesIO()
         recorder = _Recorder(file)
         recorder.dump(dict(functions))
-        #: The user's own containers, by identity. They stay in this process.
-        self.originals = dict(recorder.containers)
-        recorder.dump(self.originals.copy())
+        #: The user's own containers. They stay in this process.
+        self.originals = [_Watched(*each) for each in recorder.containers.items()]
+        recorder.dump(dict(recorder.containers))
         self._pickle, self._shared = file.getvalue(), recorder.shared
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"originals": {}}
+        return vars(self) | {"originals": []}
 
     def restore(self) -> tuple[dict[str, Function], dict[int, Any]]:
-        """Return new copies of the functions, and of each of the originals."""
+        """Return new copies of the functions, and of the originals by their identities."""
         shared = self._shared
 
         class Restorer(pickle.Unpickler):
@@ -92,7 +93,7 @@ class Recorded:
     def __init__(self, snapshot: _Snapshot, key: str, like: Function) -> None:
         self.snapshot, self.key = snapshot, key
         self.__name__: str = getattr(like, "__name__", "function")
-        self.__signature__ = inspect.signature(like)
+        self.__signature__ = inspect.signature(like.pyfunc if isinstance(like, np.vectorize) else like)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         """Call a new copy."""
@@ -147,9 +148,15 @@ class Copies:
     def hand_back(self) -> None:
         """Put what the run left in its dictionaries, lists and arrays into the user's own."""
         self._find_altered()
-        for snapshot in self._functions:
-            for key in snapshot.originals.keys() & self._altered.keys():
-                _refill(snapshot.originals[key], self._altered[key])
+        for each in (each for snapshot in self._functions for each in snapshot.originals):
+            if each.key in self._altered:
+                _refill(each.container, self._altered[each.key])
+            elif each.altered():
+                warnings.warn(
+                    "Values that your function reads have changed since it was given to omp, and the change is not "
+                    "seen. To use the new values, make the procedure or the statistic again.",
+                    stacklevel=1,
+                )
 
     def _find_altered(self) -> None:
         for each in self._watched:
@@ -159,7 +166,7 @@ class Copies:
 
 
 class _Watched:
-    """A copy of the container that has the identity ``key``, and what it held when it was last marked."""
+    """The container that has the identity ``key``, or a copy of it, and what it held when it was last marked."""
 
     def __init__(self, key: int, container: Any) -> None:
         self.key, self.container = key, container

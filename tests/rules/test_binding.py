@@ -123,8 +123,8 @@ def test_settings_are_those_of_when_it_was_made_and_are_not_written_over():
     settings = {"share": 0.1}
     mine = rule(lambda sardine_biomass: settings["share"] * sardine_biomass)
     settings["share"] = 0.15
-    omp.simulate(mine, **FEW)
-    assert (advised(mine), settings) == (100, {"share": 0.15})
+    with pytest.warns(UserWarning, match="the change is not seen"):
+        assert (advised(mine), settings) == (100, {"share": 0.15})
 
 
 @pytest.mark.parametrize("together", [True, False])
@@ -184,7 +184,13 @@ def test_classes_wrappers_and_handles_are_no_obstacle():
         return share() * sardine_biomass
 
     scaled = partial(lambda factor, sardine_biomass: factor * sardine_biomass, 0.1)
-    for function in (with_a_class, logging, scaled, lambda sardine_biomass: each(sardine_biomass)):
+    for function in (
+        with_a_class,
+        logging,
+        scaled,
+        np.vectorize(lambda sardine_biomass: 0.1 * sardine_biomass),
+        lambda sardine_biomass: each(sardine_biomass),
+    ):
         assert advised(rule(function)) == 100
     assert "called" in log.getvalue()
 
