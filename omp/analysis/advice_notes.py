@@ -13,7 +13,7 @@ from omp.analysis.decisions import Batch, asked_for, decide, hooks, limits_of, p
 from omp.core.family import Family
 from omp.errors import InputError
 from omp.families.advice import Request
-from omp.rules import procedures
+from omp.rules import fallback, procedures
 
 MAX_NOTES = 8  # of one kind
 
@@ -89,9 +89,17 @@ class Needs:
             pressing = bool(tacs(family).intersection(cause.limits) and set(cause.inputs) - set(family.later_inputs))
             for rows, names in by_rows.items():
                 yield pressing, f"{_where(self.request, rows)}{subject} {', '.join(names)}."
+        if self.request.procedure.record.when_missing == "refuse" and self._lacks_a_survey():
+            yield True, fallback.HINT
         if self.knock_on:
             problem = "limits that rest on a blank one of the year before are blank too, unless that value is given."
             yield False, _where(self.request, self.knock_on) + problem
+
+    def _lacks_a_survey(self) -> bool:
+        """Whether one seems to have been missed. A sheet may well leave out a stock, and give the others."""
+        surveys = set(self.request.procedure.declared.surveys)
+        given = surveys & self.request.cases.values.keys()
+        return not (given or surveys).isdisjoint(self.rows)
 
     def _causes(self) -> list[_Cause]:
         causes: list[_Cause] = []

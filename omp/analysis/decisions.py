@@ -12,9 +12,11 @@ from numpy.typing import NDArray
 
 from omp.errors import InputError
 from omp.families.advice import Advice, Known, Request
+from omp.rules import fallback
 from omp.rules.base import Trace
 from omp.rules.history import Past
 from omp.rules.procedures import Procedure
+from omp.rules.series import TooFew
 
 Positions = NDArray[np.intp]
 
@@ -47,9 +49,11 @@ def decide(request: Request, traced: bool = False) -> list[Batch]:
         return list(_decided(request, everyone, request.history | {"history": Past(list(request.earlier))}, {}, traced))
     if request.chained:
         return list(_year_by_year(request, traced))
+    years = request.cases.values.get("year", np.zeros(len(everyone)))
     return [
         batch
-        for positions in _alike(_columns(request), everyone)
+        for year in np.unique(years)
+        for positions in _alike(_columns(request), everyone[years == year])
         for batch in _decided(request, positions, {"history": Past()}, {}, traced)
     ]
 
@@ -95,7 +99,10 @@ def placed(request: Request, position: int, error: InputError) -> InputError:
     """Return an error that also names the file and the row."""
     cases = request.cases
     row = "" if request.history is not None else f", row {cases.rows[position]}"
-    return InputError(f"{cases.source}{row}: {error}" if cases.source else str(error))
+    hint = (
+        f" {fallback.HINT}" if isinstance(error, TooFew) and request.procedure.record.when_missing == "refuse" else ""
+    )
+    return InputError(f"{cases.source}{row}: {error}{hint}" if cases.source else f"{error}{hint}")
 
 
 def _columns(request: Request) -> dict[str, NDArray[Any]]:

@@ -239,3 +239,18 @@ def test_a_hake_tac_beyond_the_limits_on_change_is_named():
     history = pd.read_csv(DATA / "examples" / "history.csv")
     assert "could only" not in notes(omp.advise("hake-a1a", history))
     assert "previous_tac is 102, but" in notes(omp.advise("hake-a1a", history.replace({"tac": {120: 102}})))
+
+
+def test_a_missed_survey_names_the_option_and_a_stock_that_is_left_out_does_not():
+    sheet = {"year": [2019, 2020], "sardine_biomass": [800, None], "previous_sardine_tac": 65}
+    assert notes(omp.advise("omp18", **sheet)).count("when_missing") == 1
+    assert "when_missing" not in notes(omp.advise("omp18", **sheet | {"sardine_biomass": 800}))
+    held = omp.procedure("omp18", when_missing="hold")
+    assert omp.advise(held, **sheet)["sardine_tac"].tolist() == pytest.approx([99.2, 99.2])
+    assert omp.advise(held, previous_sardine_tac=65)["sardine_tac"].tolist() == [65]
+
+
+def test_a_fixed_limit_falls_in_its_own_year_when_nothing_else_is_caught():
+    once = omp.procedure("no-catch", fixed={2020: {"sardine_tac": 5}})
+    sheet = pd.DataFrame({"year": [2019, 2020], "sardine_biomass": 800})
+    assert omp.advise(once, sheet)["sardine_tac"].tolist() == [0, 5]

@@ -26,9 +26,10 @@ def settled(procedure: Procedure, known: Known) -> dict[str, Array]:
 
     The earlier rules revise it in mid-year only at a low biomass. Elsewhere it is final in January.
     """
-    if procedure.functions or procedure.missing(known).get("sardine_tac") != ["sardine_recruits"]:
+    if procedure.functions or "sardine_recruits" not in procedure.missing(known).get("sardine_tac", ()):
         return {}
-    low, high = (procedure.decide({**known, "sardine_recruits": number})["sardine_tac"] for number in (0.0, 1e6))
+    trials = (procedure.decide({**known, "sardine_recruits": number}) for number in (0.0, 1e6))
+    low, high = (each.get("sardine_tac", np.nan) for each in trials)
     return {"sardine_tac": np.where(low == high, low, np.nan)}
 
 
