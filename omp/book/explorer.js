@@ -1,6 +1,5 @@
 // Draws the curves that explorer.py embeds in the page. It knows no rule: a slider only chooses among them.
 (() => {
-  const HEIGHT = 210;
   const MARGIN = { left: 42, right: 18, top: 10, bottom: 40 };
 
   function shape(parent, name, attributes, text = "") {
@@ -22,8 +21,8 @@
   }
 
   function draw(chart, inputs, svg, readout) {
-    const width = svg.getBoundingClientRect().width || 320;
-    const [right, bottom] = [width - MARGIN.right, HEIGHT - MARGIN.bottom];
+    const [width, height] = [svg.clientWidth || 320, svg.clientHeight || 210];
+    const [right, bottom] = [width - MARGIN.right, height - MARGIN.bottom];
     const x = (value) => MARGIN.left + ((value - chart.x[0]) / (chart.x.at(-1) - chart.x[0])) * (right - MARGIN.left);
     const [lowest, highest] = [chart.yTicks[0], chart.yTicks.at(-1)];
     const y = (value) => bottom - ((value - lowest) / (highest - lowest)) * (bottom - MARGIN.top);
@@ -40,7 +39,7 @@
       shape(svg, "path", { d: `M${x(tick)},${MARGIN.top}V${bottom}`, class: "omp-grid" });
       shape(svg, "text", { x: x(tick), y: bottom + 16, "text-anchor": "middle" }, tick);
     }
-    shape(svg, "text", { x: (MARGIN.left + right) / 2, y: HEIGHT - 6, "text-anchor": "middle" }, chart.xLabel);
+    shape(svg, "text", { x: (MARGIN.left + right) / 2, y: height - 6, "text-anchor": "middle" }, chart.xLabel);
     if (chart.limit !== null) level(chart.limit, "omp-limit");
     const now = setting(chart, inputs, "value");
     if (chart.mark) {
@@ -68,7 +67,7 @@
     const views = JSON.parse(root.querySelector("script").textContent).map((chart) => {
       const box = root.querySelector(".omp-charts").appendChild(document.createElement("div"));
       const readout = box.appendChild(document.createElement("output"));
-      const svg = shape(box, "svg", { height: HEIGHT, role: "img", "aria-label": `${chart.label} against ${chart.xLabel}` });
+      const svg = shape(box, "svg", { role: "img", "aria-label": `${chart.label} against ${chart.xLabel}` });
       return () => draw(chart, inputs, svg, readout);
     });
     const update = () => {

@@ -6,12 +6,9 @@ curve and draws it, so no rule is written a second time. A still picture stands 
 
 from __future__ import annotations
 
-import base64
 import itertools
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from html import escape
 from importlib.resources import files
 from typing import Any
 
@@ -21,7 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
-from omp.display import plots
+from omp.display import markup, plots
 from omp.errors import InputError
 from omp.rules.procedures import Procedure, procedure
 from omp.simulation.runs import Run
@@ -45,6 +42,10 @@ class Slider:
     @property
     def title(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def texts(self) -> list[str]:
+        return [self.text(position) for position in range(self.values.size)]
 
     def text(self, position: int) -> str:
         return f"{self.values[position]:g} {self.unit}".strip().replace(" %", "%")
@@ -151,20 +152,15 @@ class Explorer:
         self.sliders = list(dict.fromkeys(slider for chart in charts for slider in (chart.along, *chart.by)))
 
     def _repr_html_(self) -> str:
-        assets = files("omp.book")
-        data = json.dumps([self._chart_data(chart) for chart in self.charts], separators=(",", ":"), allow_nan=False)
-        title = escape(self.title)
-        opening = escape("; ".join(f"{slider.label}: {slider.text(slider.start)}" for slider in self.sliders))
-        return (
-            f"<style>{(assets / 'explorer.css').read_text(encoding='utf-8')}</style>"
-            f'<div class="omp-explorer tex2jax_ignore mathjax_ignore" role="group" aria-label="{title}">'
-            f'<div class="omp-live"><div class="omp-charts"></div>'
-            f'<div class="omp-controls">{"".join(map(_control, self.sliders))}</div>'
-            f'<button type="button">Reset</button></div>'
-            f'<div class="omp-still"><img alt="{title}" src="data:image/png;base64,{self._still()}">'
-            f"<p>{title}. The heavy lines and dots are for: {opening}.</p></div>"
-            f'<script type="application/json">{data.replace("<", chr(92) + "u003c")}</script></div>'
-            f"<script>{(assets / 'explorer.js').read_text(encoding='utf-8')}</script>"
+        style, script = ((files("omp.book") / f"explorer.{kind}").read_text(encoding="utf-8") for kind in ("css", "js"))
+        return markup.render(
+            "book/explorer.html",
+            title=self.title,
+            sliders=self.sliders,
+            charts=[self._chart_data(chart) for chart in self.charts],
+            still=markup.image(self._still(), self.title),
+            style=style,
+            script=script,
         )
 
     def _chart_data(self, chart: Chart) -> Mapping[str, Any]:
@@ -191,8 +187,8 @@ class Explorer:
             "mark": chart.mark and {"label": chart.mark[0], "at": chart.marks.ravel().tolist()},
         }
 
-    def _still(self) -> str:
-        """The opening curves, and those at both ends of each chart's first slider, as a base64 PNG."""
+    def _still(self) -> bytes:
+        """The opening curves, and those at both ends of each chart's first slider, as a PNG."""
         columns = min(len(self.charts), 2)
         rows = -(-len(self.charts) // columns)
         figure = Figure(figsize=(plots.WIDTH, 3.0 * rows), layout="constrained")
@@ -216,17 +212,7 @@ class Explorer:
             ax.set_ylim(bottom=0 if chart.from_zero else None)
             ax.locator_params(nbins=6, steps=[1, 2, 5, 10])
             ax.legend(title=first.label, fontsize="small", title_fontsize="small")
-        return base64.b64encode(plots.encode(figure)).decode("ascii")
-
-
-def _control(slider: Slider) -> str:
-    """A labelled range control whose value is a position among the slider's values."""
-    texts = escape(json.dumps([slider.text(at) for at in range(slider.values.size)]))
-    return (
-        f'<label><span>{escape(slider.label)}</span><b aria-hidden="true"></b>'
-        f'<input type="range" min="0" max="{slider.values.size - 1}" step="1" value="{slider.start}" '
-        f'name="{escape(slider.name)}" autocomplete="off" data-texts="{texts}"></label>'
-    )
+        return plots.encode(figure)
 
 
 def _corners(x: Array, y: Array, decimals: int) -> tuple[list[int], list[float]]:

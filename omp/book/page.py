@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
@@ -14,9 +15,11 @@ from myst_nb import glue  # type: ignore[import-untyped]
 from omp.book import page_output as output
 from omp.book import page_tables as tables
 from omp.book.settings import REPLICATES, SEED, Settings
+from omp.core.resources import real
 from omp.display import exports, layout, markup, plots, printed, views
+from omp.display.tidy import tidy
 from omp.documents import DOCUMENTS, published
-from omp.errors import unknown
+from omp.errors import InputError, unknown
 from omp.reproduction.agreement import FEWEST_REPLICATES
 from omp.reproduction.study import Study
 from omp.rules import procedures
@@ -33,8 +36,8 @@ _ENDINGS = {"CSV": "-layout.csv", "XLSX": ".xlsx", "Markdown": ".md", "LaTeX": "
 class Page(Study):
     """A study that displays its results. Keywords set control parameters of the document's main procedure.
 
-    A keyword that is None keeps the published value. `changes` is {procedure: {parameter: value}}. `exports` is a
-    folder that receives the page's tables and figures.
+    A keyword that is None keeps the published value. `changes` is {procedure: {parameter: value}}, or just
+    {parameter: value} for the main procedure. `exports` is a folder that receives the page's tables and figures.
     """
 
     def __init__(
@@ -42,20 +45,19 @@ class Page(Study):
         document: str | None = None,
         replicates: int = REPLICATES,
         seed: int = SEED,
-        changes: Mapping[str, Mapping[str, Any]] | None = None,
+        changes: Mapping[str, Any] | None = None,
         *,
         exports: str | Path | None = None,
         **controls: Any,
     ) -> None:
         if document is not None and document not in DOCUMENTS:
             raise unknown("document", document, DOCUMENTS)
-        merged = {name: dict(values) for name, values in (changes or {}).items()}
         own = {name: value for name, value in controls.items() if value is not None}
-        merged.setdefault(DOCUMENTS[document or "omp18"].procedure, {}).update(own)
+        merged = _by_procedure(changes or {}, own, DOCUMENTS[document or "omp18"].procedure)
         departures = {name: moved for name, values in merged.items() if (moved := _departures(name, values))}
         super().__init__(replicates, seed, departures)
         self.document = document
-        self._folder = None if exports in (None, "") else Path(str(exports)).expanduser().resolve()
+        self._folder = None if exports in (None, "") else real(os.path.expanduser(str(exports)))  # noqa: PTH111
         #: What to pass on to `omp.tune`, `omp.sweep` and the like.
         self.options = {"replicates": replicates, "seed": seed}
         self._notice = Settings(replicates, seed, departures).notice()
@@ -73,14 +75,16 @@ class Page(Study):
         downloads = []
         for view, source in sources.items():
             write = partial(exports.render_view, arranged, cells, title=f"{title}. {source}.", view=view)
-            stem = f"tables/{key}-{number}" + f"-{view}" * (view != printed.BOTH)
+            stem = f"tables/{key}-{number}" if view == printed.BOTH else f"tables/{key}-{number}-{view}"
             files = {name: (stem + ending, partial(write, name.lower())) for name, ending in _ENDINGS.items()}
             if view == printed.BOTH:
-                files["cell records"] = f"{stem}.csv", partial(exports.render_table, cells, "csv")
+                files["tidy CSV"] = f"{stem}-tidy.csv", partial(exports.render, tidy(cells), "csv")
+                files["the held-out twin's records"] = f"{stem}.csv", partial(exports.render_table, cells, "csv")
             if links := output.export(files, self._folder):
                 downloads.append(f":::{{container}} omp-view omp-view-{view}\n{links}\n:::")
         caption = exports.escape_markdown(f"{title}. {sources[printed.BOTH]}.")
-        caption += " The {ref}`scorecard <review-scorecard>` explains the verdicts." * bool(cells["model"].any())
+        if cells["model"].any():
+            caption += " The {ref}`scorecard <review-scorecard>` explains the verdicts."
         html = views.switched(arranged, label)
         output.table(html, caption, number=f"Table {number}", label=label, downloads="\n\n".join(downloads))
 
@@ -108,7 +112,7 @@ class Page(Study):
         self.frame(
             tables.verdicts(cells, names),
             f"**The working fit against {DOCUMENTS[key].citation}.** It was fitted to these cells, so this is no test "
-            f"of prediction.{few * (self.replicates < FEWEST_REPLICATES)}",
+            f"of prediction.{few if self.replicates < FEWEST_REPLICATES else ''}",
         )
         withheld = cells["role"] == "prediction"
         self.frame(
@@ -178,6 +182,16 @@ class Page(Study):
         """Warn if a claim does not hold, even in a build."""
         if not condition:
             output.warning("A claim in the text does not hold for this run", exports.escape_markdown(claim))
+
+
+def _by_procedure(changes: Mapping[str, Any], own: Mapping[str, Any], main: str) -> dict[str, dict[str, Any]]:
+    """Gather the changes under their procedures. One that names none goes to `main`, and so do the page's `own`."""
+    if not isinstance(changes, Mapping):
+        raise InputError(f'changes must be a dictionary, such as {{"beta": 0.15}}, not {changes!r}.')
+    merged = {name: dict(values) for name, values in changes.items() if isinstance(values, Mapping)}
+    bare = {name: value for name, value in changes.items() if name not in merged and value is not None}
+    merged[main] = {**merged.get(main, {}), **bare, **own}
+    return merged
 
 
 def _departures(name: str, values: Mapping[str, Any]) -> dict[str, Any]:

@@ -29,7 +29,7 @@ def show(myst: str, html: str | None = None) -> None:
 
 def show_myst(myst: str) -> None:
     """Display MyST, of which a notebook gets the text without the directives around it."""
-    show(myst, _plain(re.sub(r"^(`{3,}.*|:\w+: .*)$", "", myst, flags=re.MULTILINE)))
+    show(myst, _plain(re.sub(r"^ *(`{3,}.*|:\w+: .*)$", "", myst, flags=re.MULTILINE)))
 
 
 def directive(name: str, argument: str, content: str = "", /, depth: int = 0, **options: str) -> str:
@@ -67,20 +67,15 @@ def _caption(number: str, caption: str) -> tuple[str, str]:
 
 def _plain(myst: str) -> str:
     """MyST as HTML for a notebook, in which a role is reduced to its text."""
-    return str(
-        MarkdownIt(options_update={"html": False}).render(re.sub(r"\{[\w:]+\}`([^`<]*?) ?(<[^`]*>)?`", r"\1", myst))
-    )
-
-
-def _styled(style: str, html: str) -> str:
-    return f'<style>{markup.STYLESHEET.read_text(encoding="utf-8")}</style><div class="{style}">{html}</div>'
+    text = re.sub(r"\{[\w:]+\}`([^`<]*?) ?(<[^`]*>)?`", r"\1", myst)
+    return str(MarkdownIt(options_update={"html": False}).enable("table").render(text))
 
 
 def table(html: str, caption: str = "", *, number: str = "", label: str = "", downloads: str = "") -> None:
     """Display a table under its caption, which is MyST."""
     myst, heading = _caption(number, caption)
-    content = "\n\n".join([myst, directive("raw", "html", html.replace("`", "&#96;")) if html else "", downloads])
-    show(directive("container", "omp-table", content, depth=1, name=label), _styled("omp-table", heading + html))
+    content = "\n\n".join([myst, downloads, directive("raw", "html", html.replace("`", "&#96;")) if html else ""])
+    show(directive("container", "omp-table", content, depth=1, name=label), markup.styled(heading, html))
 
 
 def figure(
@@ -93,8 +88,9 @@ def figure(
     myst, heading = _caption(number, caption)
     # A width makes Sphinx link to the full image, which a reader on a phone can then enlarge.
     content = "\n\n".join([directive("image", f"/{path}", alt=f'"{_quoted(alt)}"', width="760px"), myst, downloads])
-    image = markup.image(png, alt).replace("<img", '<img style="max-width: min(100%, 760px)"')
-    show(directive("container", "omp-figure" + " omp-whole" * whole, content, depth=1, name=label), image + heading)
+    style = "omp-figure omp-whole" if whole else "omp-figure"
+    image = markup.image(png, alt, "max-width: min(100%, 760px)")
+    show(directive("container", style, content, depth=1, name=label), image + heading)
 
 
 def _quoted(text: str) -> str:

@@ -63,7 +63,7 @@ def _beside(cell: Mapping[Any, Any]) -> dict[str, Any]:
     return {
         "Column": _join(cell["column_group"], cell["column"]),
         "Published": cell["printed"],
-        "Ours": printed.pair(cell).judged.text,
+        "Ours": printed.pair(cell).ours.text,
         "Off by": _off_by(cell),
     }
 

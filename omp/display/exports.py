@@ -41,7 +41,7 @@ def render(frame: pd.DataFrame, format: str) -> str | bytes:
     if format == "csv":
         return _csv([list(frame.columns), *_rows(frame)])
     if format == "xlsx":
-        return _xlsx({"Results": frame})
+        return workbook({"Results": frame})
     return _write(frame_grid(frame), format)
 
 
@@ -50,7 +50,7 @@ def render_table(
 ) -> str | bytes:
     """Write a published table, from the records of `Study.cells`, laid out as in its document.
 
-    JSON gives the cell records, and so does CSV unless `laid_out` is set. A workbook has a sheet of each. A `view`
+    JSON gives the cell records, and so does CSV unless `laid_out` is set. A workbook has both, and a key. A `view`
     of "published" or "ours" lays out that side alone.
     """
     from omp.display.printed import BOTH, printed
@@ -66,11 +66,13 @@ def render_table(
 def render_view(table: Printed, cells: pd.DataFrame, format: str, title: str, view: str) -> str | bytes:
     """Lay out one view of a table that is already arranged."""
     from omp.display.printed import BOTH
+    from omp.display.tidy import key, tidy
     from omp.reproduction.records import records
 
     grid = table.grid(title, view, stacked=format not in ("csv", "xlsx") and len(table.columns) > _SIDE_BY_SIDE)
     if format == "xlsx":
-        return _xlsx({"Table": grid, "Cells": records(cells)} if view == BOTH else {"Table": grid})
+        details = {"Cells": records(cells), "Tidy": tidy(cells), "Key": key()} if view == BOTH else {}
+        return workbook({"Table": grid, **details})
     if format == "csv":
         notes = ([note] for note in (grid.title, grid.key, *grid.notes) if note)
         return _UTF8_MARK + _csv([*map(_texts, grid.header + grid.body), [], *notes])
@@ -85,10 +87,12 @@ def source(cells: pd.DataFrame, view: str, study: Study) -> str:
     text = f"Table {number} of {DOCUMENTS[key].citation}"
     if view == PUBLISHED:
         return f"As published in {text}"
-    text += f"; ours from {study.replicates} replicates, seed {study.seed}" * bool(cells["model"].any())
+    if cells["model"].any():
+        text += f"; ours from {study.replicates} replicates, seed {study.seed}"
     used = {*cells["procedure"], *cells["relative_to"]}
     for name, values in study.changes.items():
-        text += f"; ours with {study.procedure(name).label}" * (name in used and bool(values))
+        if values and name in used:
+            text += f"; ours with {study.procedure(name).label}"
     return f"After {text}" if view == BOTH else f"Our numbers alone, after {text}"
 
 
@@ -186,7 +190,9 @@ def _markdown(grid: Grid) -> str:
     )
 
 
-def _xlsx(sheets: Mapping[str, Grid | pd.DataFrame]) -> bytes:
+def workbook(sheets: Mapping[str, Grid | pd.DataFrame]) -> bytes:
+    """An XLSX file with these sheets, by name."""
+    from lxml.etree import SerialisationError  # type: ignore[import-untyped]
     from openpyxl import Workbook  # slow to import, and rarely needed
 
     book = Workbook()
@@ -198,7 +204,10 @@ def _xlsx(sheets: Mapping[str, Grid | pd.DataFrame]) -> bytes:
         else:
             _fill_frame(sheet, content)
     buffer = io.BytesIO()
-    book.save(buffer)
+    try:
+        book.save(buffer)
+    except SerialisationError as error:  # openpyxl writes each sheet to a temporary file first
+        raise OSError(f"the temporary folder cannot be written ({error})") from None
     return _undated(buffer)
 
 

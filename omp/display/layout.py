@@ -94,33 +94,38 @@ def spans(labels: list[str], width: int = 1) -> list[Cell]:
 
 def frame_grid(frame: pd.DataFrame, formats: Formats = None, *, index: bool = False) -> Grid:
     """Lay out any DataFrame. With `index`, its index names the rows, and an outer level of it groups them."""
-    depth = frame.columns.nlevels
-    columns = [column if isinstance(column, tuple) else (column,) for column in frame.columns]
+    columns = [_levels(column) for column in frame.columns]
     grouped = index and frame.index.nlevels > 1
-    stub = [Cell("" if name is None else str(name)) for name in frame.index.names[grouped:]] if index else []
-    header = [[Cell()] * len(stub) + spans([str(column[level]) for column in columns]) for level in range(depth - 1)]
+    shown = slice(1 if grouped else 0, None if index else 0)  # the levels of the index that name a row
+    stub = [Cell("" if name is None else str(name)) for name in frame.index.names[shown]]
+    levels = range(frame.columns.nlevels - 1)
+    header = [[Cell()] * len(stub) + spans([str(column[level]) for column in columns]) for level in levels]
     header.append(stub + [Cell(str(column[-1])) for column in columns])
-
-    def format_of(column: tuple[Any, ...]) -> Format | None:
-        if not isinstance(formats, Mapping):
-            return formats
-        return next((formats[key] for key in (column, *reversed(column)) if key in formats), None)
-
-    chosen = [format_of(column) for column in columns]
+    chosen = [_format_of(column, formats) for column in columns]
     body: list[list[Cell]] = []
     group = None
     for key, values in zip(frame.index, frame.itertuples(index=False, name=None), strict=True):
-        labels = [show(label) for label in (key if isinstance(key, tuple) else (key,))] if index else []
+        labels = list(map(show, _levels(key)))
         if grouped and labels[0] != group:
             group = labels[0]
             body.append([Cell(group, span=len(stub) + len(columns))])
-        cells = [
-            Cell(show(value, format), value if is_number(value) and math.isfinite(value) else None)
-            for value, format in zip(values, chosen, strict=True)
-        ]
-        body.append([Cell(label) for label in labels[grouped:]] + cells)
+        body.append([*map(Cell, labels[shown]), *map(_cell, values, chosen)])
     numeric = [_reads_as_numbers(frame.iloc[:, position]) for position in range(len(columns))]
     return Grid(header, body, [False] * len(stub) + numeric, len(stub))
+
+
+def _levels(key: Any) -> tuple[Any, ...]:
+    return key if isinstance(key, tuple) else (key,)
+
+
+def _format_of(column: tuple[Any, ...], formats: Formats) -> Format | None:
+    if not isinstance(formats, Mapping):
+        return formats
+    return next((formats[key] for key in (column, *reversed(column)) if key in formats), None)
+
+
+def _cell(value: Any, format: Format | None) -> Cell:
+    return Cell(show(value, format), value if is_number(value) and math.isfinite(value) else None)
 
 
 def _reads_as_numbers(column: pd.Series[Any]) -> bool:

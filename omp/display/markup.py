@@ -7,8 +7,11 @@ import re
 from collections.abc import Callable
 from html import escape
 from pathlib import Path
+from typing import Any
 
-from omp.display.layout import Cell, Grid
+from jinja2 import Environment, FunctionLoader, StrictUndefined
+
+from omp.display.layout import Grid
 
 STYLESHEET = Path(__file__).with_name("tables.css")
 
@@ -19,70 +22,46 @@ def rich(text: str) -> str:
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", text)
 
 
-def image(png: bytes, alt: str) -> str:
-    """An image that carries its own data."""
-    return f'<img alt="{escape(alt)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
-
-
-def tag(name: str, content: str, style: str = "", **attributes: object) -> str:
-    """An element, without the attributes that are empty or span only one cell."""
-    given = {"class": style.strip(), **attributes}
-    needed = {key: value for key, value in given.items() if value and not (key.endswith("span") and value == 1)}
-    written = "".join(f' {key}="{escape(str(value))}"' for key, value in needed.items())
-    return f"<{name}{written}>{content}</{name}>"
-
-
-def box(head: list[str], body: list[str], style: str = "") -> str:
-    """A table in a box that scrolls, by keyboard too, when the table is wider than the page."""
-    table = tag("table", tag("thead", "\n".join(head)) + tag("tbody", "\n".join(body)), style)
-    return tag("div", table, "omp-scroll", tabindex="0")
-
-
 def figures(text: str) -> str:
     """Set a number with a true minus sign and, from five digits up, with its thousands apart."""
     text = re.sub(r"(?<![\d.])\d{5,}", lambda match: f"{int(match[0]):,}".replace(",", "\u202f"), text)
     return re.sub(r"(?<![\w)])-(?=\d)", "−", text)
 
 
-def heading(cell: Cell, text: Callable[[str], str], style: str) -> str:
-    """The heading of one column or of several."""
-    style = "omp-span" if cell.span > 1 and cell.text else style
-    return tag("th", text(cell.text), style, colspan=cell.span, scope="col")
+def _template(name: str) -> str:
+    """A template without its line breaks and indents, which would show as spaces within a cell."""
+    return re.sub(r"\n\s*", "", (Path(__file__).parents[1] / name).read_text(encoding="utf-8"))
 
 
-def group_row(label: str, width: int) -> str:
-    """The heading of a group of rows."""
-    return tag("tr", tag("th", tag("span", label), colspan=width), "omp-group")
+_TEMPLATES = Environment(loader=FunctionLoader(_template), autoescape=True, undefined=StrictUndefined)
+_TEMPLATES.filters |= {"figures": figures, "rich": rich}
+_TEMPLATES.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+
+
+def render(template: str, **content: Any) -> str:
+    """Fill a template, which is named by its path in the package."""
+    return _TEMPLATES.get_template(template).render(content)
+
+
+def _macro(name: str, *arguments: Any) -> str:
+    return str(getattr(_TEMPLATES.get_template("display/markup.html").module, name)(*arguments))
 
 
 def grid(table: Grid, text: Callable[[str], str] = escape) -> str:
     """Any table. `text` turns each cell's text into HTML."""
-    styles = ["omp-number" if right else "" for right in table.numeric]
-    head = [
-        tag("tr", "".join(heading(cell, text, "omp-span" if cell.text else "") for cell in row))
-        for row in table.header[:-1]
-    ]
-    head.append(
-        tag("tr", "".join(heading(cell, text, style) for cell, style in zip(table.header[-1], styles, strict=True)))
-    )
-    body = []
-    for row in table.body:
-        if len(row) < len(styles):
-            body.append(group_row(text(row[0].text), len(styles)))
-            continue
-        cells = [
-            tag("th", text(cell.text), "omp-short" if len(cell.text) < 14 else "omp-long", scope="row")
-            for cell in row[: table.stub]
-        ]
-        for cell, style in list(zip(row, styles, strict=True))[table.stub :]:
-            content = text(figures(cell.text) if style else cell.text)
-            content += tag("span", text(figures(cell.beneath)), "omp-beneath") if cell.beneath else ""
-            prose = " omp-prose" if len(cell.text) > 40 else ""
-            cells.append(tag("td", content, f"{style}{prose} {cell.style}"))
-        body.append(tag("tr", "".join(cells)))
-    return box(head, body, "omp-wide" if len(styles) > 8 else "")
+    return _macro("grid", table, text)
 
 
 def folded(summary: str, html: str) -> str:
     """Content that opens on a click."""
-    return tag("details", tag("summary", escape(summary)) + html, "omp-folded")
+    return _macro("folded", summary, html)
+
+
+def image(png: bytes, alt: str, style: str | None = None) -> str:
+    """An image that carries its own data."""
+    return _macro("image", base64.b64encode(png).decode(), alt, style)
+
+
+def styled(caption: str, table: str) -> str:
+    """A caption and a table, both HTML, with the stylesheet that a notebook lacks."""
+    return _macro("styled", STYLESHEET.read_text(encoding="utf-8"), caption, table)

@@ -8,7 +8,6 @@ import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
-from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -48,6 +47,7 @@ ROLES = {
     "quoted": ("q", "quoted, not judged"),
     "unreadable": ("u", "unreadable, not judged"),
 }
+_BESIDE = PUBLISHED, OURS, "mark and flags"
 _JUDGED = ("exact", *SIMULATED)
 #: What can be read of a cell whose own number cannot: the range of those that it lies among.
 _RANGE = re.compile(r"\[([<>]?[\d.]+)(?:–([\d.]+))?\]")
@@ -60,8 +60,7 @@ class Pair:
     """A published number and ours."""
 
     published: str
-    ours: Cell  # to the printed precision
-    judged: Cell  # the same, with any further digits that its verdict needs
+    ours: Cell  # to the printed precision, with any further digits that its verdict needs
     verdict: str  # one of `MARKS`, or none
     role: str
     noise: str
@@ -71,6 +70,12 @@ class Pair:
     def mark(self) -> str:
         """The sign of the verdict."""
         return MARKS[self.verdict][0] if self.verdict else ""
+
+    @property
+    def hint(self) -> str:
+        """The verdict, the role and the noise, in words."""
+        verdict = MARKS[self.verdict][1] if self.verdict else ""
+        return "; ".join(filter(None, [verdict, ROLES[self.role][1], self.noise and f"noise {self.noise}"]))
 
     @property
     def is_range(self) -> bool:
@@ -105,7 +110,7 @@ def pair(cell: Mapping[Any, Any], note: int | None = None, like: str = "") -> Pa
     printed, value, role = cell["printed"], cell["fitted"], cell["role"]
     noise = "" if is_missing(cell["noise"]) else number(cell["noise"], figures=2)
     if is_missing(value):
-        return Pair(printed, Cell(), Cell(), "", role, noise, note)
+        return Pair(printed, Cell(), "", role, noise, note)
     against = target(cell, value)
 
     def verdict(ours: float) -> str:
@@ -120,15 +125,14 @@ def pair(cell: Mapping[Any, Any], note: int | None = None, like: str = "") -> Pa
 
     if math.isinf(value):
         never = Cell("never" if cell["summary"] == "crossing" else number(value))
-        return Pair(printed, never, never, verdict(value), role, noise, note)
+        return Pair(printed, never, verdict(value), role, noise, note)
     shown = (printed or like).strip("[]").rpartition("–")[2]
-    decimals = finer = places(shown)
+    decimals = places(shown)
     if decimals is not None and shown.startswith("<"):  # or 0.6 would read as the 1 of "<1"
         decimals = digits_that_show(value, decimals + 1, lambda ours: ours < float(shown[1:]))
     if decimals is not None:
-        finer = digits_that_show(value, decimals, verdict)
-    ours, judged = (Cell(number(value, each, figures=3), float(value)) for each in (decimals, finer))
-    return Pair(printed, ours, judged, verdict(value), role, noise, note)
+        decimals = digits_that_show(value, decimals, verdict)
+    return Pair(printed, Cell(number(value, decimals, figures=3), float(value)), verdict(value), role, noise, note)
 
 
 @dataclass(frozen=True)
@@ -155,6 +159,17 @@ class Printed:
         """The views worth offering. A table with no number of ours has only one."""
         return VIEWS if any(each.ours.text for each in self.pairs) else (BOTH,)
 
+    @property
+    def stub(self) -> int:
+        """How many columns name a row: its label, and perhaps its symbol and its part."""
+        return len(self._names(next(iter(self.rows)), ""))
+
+    def headings(self, width: int = 1) -> list[list[Cell]]:
+        """The columns' labels, under their groups if they have any. Each column takes `width` cells."""
+        groups = [group for group, _ in self.columns]
+        labels = [Cell(label, span=width) for _, label in self.columns]
+        return [spans(groups, width), labels] if any(groups) else [labels]
+
     def label(self, row: Place) -> str:
         """A row's name, without a symbol that has a column of its own."""
         start = re.match(r"[^:]{1,14}: (.)", row[1]) if row in self.symbols else None
@@ -172,50 +187,62 @@ class Printed:
 
     def key(self, view: str) -> list[tuple[str, str]]:
         """The marks that a view of this table uses, with their meanings."""
-        pairs = self.pairs
-        roles, verdicts = {each.role for each in pairs}, {each.verdict for each in pairs if view == BOTH}
-        marks = [MARKS[each] for each in VERDICTS if verdicts & set(VERDICTS)]
-        exact = ROLES["exact"][0] * bool(marks)
+        roles = {each.role for each in self.pairs if view == BOTH or each.letter(view)}
+        verdicts = {each.verdict for each in self.pairs if view == BOTH}
+        marks = [MARKS[each] for each in VERDICTS] if verdicts & set(VERDICTS) else []
+        exact = ROLES["exact"][0] if marks else ""
         marks += [(MARKS[each][0] + exact, MARKS[each][1]) for each in (MATCHES, MISMATCHES) if each in verdicts]
-        shown = [role for role in ROLES if role in roles and (view == BOTH or role not in _JUDGED)]
-        marks += [(ROLES[role][0] or "no letter", ROLES[role][1]) for role in shown]
-        if view != OURS and any(each.is_range for each in pairs):
+        marks += [(letter or "no letter", meaning) for role, (letter, meaning) in ROLES.items() if role in roles]
+        if view != OURS and any(each.is_range for each in self.pairs):
             marks.append(("[ ]", "the range of published numbers that we cannot match to columns"))
-        return marks + [MARKS[OUTSIDE]] * (OUTSIDE in verdicts)
+        if OUTSIDE in verdicts:
+            marks.append(MARKS[OUTSIDE])
+        return marks
 
     def grid(self, title: str = "", view: str = BOTH, *, stacked: bool = False) -> Grid:
         """Flatten one view. With both, our number follows the published one or, if `stacked`, goes beneath it."""
         if view not in VIEWS:
             raise unknown("view", view, VIEWS)
-        stacked, beside = stacked and view == BOTH, not stacked and view == BOTH
-        flagged = view == BOTH or any(each.letter(view) or each.note for each in self.pairs)
-        stub, each = 1 + bool(self.symbols) + self.has_parts + stacked, 1 + beside + flagged
-        groups, labels = zip(*self.columns, strict=True)
-        header = [spans(list(groups), each)] if any(groups) else []
-        header.append([Cell(label, span=each) for label in labels])
-        header += [[Cell("Published"), Cell("Ours"), Cell()] * len(labels)] * beside
-        body: list[list[Cell]] = []
-        current = ""
-        for row, parts in self.rows.items():
-            if row[0] != current:
-                body.append([Cell(current := row[0], span=stub + each * len(labels))])
-            for position, (part, line) in enumerate(parts.items()):
-                names = [Cell("" if position else self.label(row))]
-                names += [_symbol(self.symbols.get(row, ""))] * bool(self.symbols) + [Cell(part)] * self.has_parts
-                flat = [_flatten(line.get(column), view) for column in self.columns]
-                if stacked:
-                    body.append([*names, Cell("published"), *chain(*(four[:2] for four in flat))])
-                    body.append([*[Cell()] * len(names), Cell("ours"), *chain(*(four[2:] for four in flat))])
-                    continue
-                for theirs, flags, ours, mark in flat:
-                    numbers = {PUBLISHED: [theirs], OURS: [ours], BOTH: [theirs, ours]}[view]
-                    names += numbers + [Cell(mark.text + flags.text)] * flagged
-                body.append(names)
+        lines = self._lines(view, stacked)
+        fields, stub = lines[0], self.stub + len(lines) - 1
+        header = self.headings(len(fields))
+        if fields == _BESIDE:
+            header.append([Cell("Published"), Cell("Ours"), Cell()] * len(self.columns))
+        numeric = [False] * stub + [field in (PUBLISHED, OURS) for field in fields] * len(self.columns)
         marks = "; ".join(f"{mark}: {meaning}" for mark, meaning in self.key(view))
         key = f"{self.preface(view)} {marks and f'Key. {marks}.'}".strip()
         notes = [f"[{position}] {note}" for position, note in enumerate(self.notes, 1)]
-        numeric = [False] * stub + ([True] * (1 + beside) + [False] * flagged) * len(labels)
+        body = self._body(view, lines, len(numeric))
         return Grid([[Cell()] * stub + row for row in header], body, numeric, stub, title, key, notes)
+
+    def _lines(self, view: str, stacked: bool) -> list[tuple[str, ...]]:
+        """For each line of a flattened row, the fields that it shows of a pair."""
+        if view == BOTH:
+            return [(PUBLISHED, "flags"), (OURS, "mark")] if stacked else [_BESIDE]
+        return [(view, "flags") if any(each.letter(view) or each.note for each in self.pairs) else (view,)]
+
+    def _names(self, row: Place, part: str, *, first: bool = True) -> list[Cell]:
+        names = [Cell(self.label(row) if first else "")]
+        if self.symbols:
+            names.append(_symbol(self.symbols.get(row, "")))
+        if self.has_parts:
+            names.append(Cell(part))
+        return names
+
+    def _body(self, view: str, lines: list[tuple[str, ...]], width: int) -> list[list[Cell]]:
+        body, group = [], ""
+        for row, parts in self.rows.items():
+            if row[0] != group:
+                group = row[0]
+                body.append([Cell(group, span=width)])
+            for position, (part, pairs) in enumerate(parts.items()):
+                names = self._names(row, part, first=position == 0)
+                flat = [_fields(pairs.get(column), view) for column in self.columns]
+                for fields in lines:
+                    side = [Cell(fields[0])] if len(lines) > 1 else []
+                    body.append(names + side + [each.get(field, Cell()) for each in flat for field in fields])
+                    names = [Cell()] * len(names)
+        return body
 
 
 def _symbol(tex: str) -> Cell:
@@ -232,16 +259,20 @@ def _symbol(tex: str) -> Cell:
     return Cell(re.sub("[{}]", "", text), tex=tex)
 
 
-def _flatten(each: Pair | None, view: str) -> list[Cell]:
-    """The published number and its flags, then ours and its mark."""
+def _fields(each: Pair | None, view: str) -> dict[str, Cell]:
+    """What a flattened table can show of a pair."""
     if each is None:
-        return [Cell()] * 4
+        return {}
     plain = places(each.published) is not None and each.published[0] not in "<>"
-    flags = Cell(each.letter(view) + (f"[{each.note}]" if each.note else ""))
-    theirs = Cell(each.published or MISSING * (view != BOTH), float(each.published) if plain else None)
-    if view == BOTH:
-        return [theirs, flags, each.judged, Cell(each.mark)]
-    return [theirs, flags, each.ours if each.ours.text else Cell(MISSING), Cell()]
+    flags = each.letter(view) + (f"[{each.note}]" if each.note else "")
+    absent = "" if view == BOTH else MISSING
+    return {
+        PUBLISHED: Cell(each.published or absent, float(each.published) if plain else None),
+        OURS: each.ours if each.ours.text else Cell(absent),
+        "flags": Cell(flags),
+        "mark": Cell(each.mark),
+        "mark and flags": Cell(each.mark + flags),
+    }
 
 
 def _symbols(cells: list[dict[Any, Any]]) -> dict[Place, str]:

@@ -16,7 +16,21 @@ class Document:
     bib: str
     procedure: str
 
+    @property
+    def reference(self) -> str:
+        """The whole citation, as plain text."""
+        return f"{_REFERENCES[self.key]}. MARAM, University of Cape Town."
 
+
+_REFERENCES = {
+    "omp08": "de Moor CL and Butterworth DS (2008). OMP-08",
+    "omp14": "de Moor CL (2014). Options for OMP-14",
+    "omp18-interim": "de Moor CL (2018). Interim OMP-18: the directed sardine Harvest Control Rule",
+    "omp18": "de Moor CL (2019). The 2018 Operational Management Procedure for the South African sardine and anchovy "
+    "resources",
+    "hake": "Rademeyer RA and Butterworth DS (2010). Progress on the development of a revised Operational Management "
+    "Procedure (OMP) for the South African hake resource",
+}
 DOCUMENTS = {
     key: Document(key, title, citation, key, procedure)
     for key, title, citation, procedure in [

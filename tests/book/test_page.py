@@ -76,7 +76,7 @@ def test_a_build_exports_each_table_and_figure_under_its_anchor(shown, tmp_path,
             for view in ("", "-published", "-ours")
             for ending in ("-layout.csv", ".xlsx", ".md", ".tex")
         ),
-        *("omp18-C2.csv", "omp18-C1.png", "omp18-C1.svg"),
+        *("omp18-C2.csv", "omp18-C2-tidy.csv", "omp18-C1.png", "omp18-C1.svg"),
     }
     exported = pd.read_csv(tmp_path / "tables" / "omp18-C2.csv")
     assert exported["regenerated"].tolist() == pytest.approx(page.cells("omp18/C2")["regenerated"].tolist())

@@ -65,7 +65,7 @@ def shown(table, view=BOTH):
 )
 def test_ours_is_the_working_fit_with_the_digits_that_its_mark_needs(change, ours, marks):
     (only,) = printed(cells(change)).pairs
-    assert (only.judged.text, only.mark + only.letter()) == (ours, marks)
+    assert (only.ours.text, only.mark + only.letter()) == (ours, marks)
 
 
 @pytest.mark.parametrize("table", published.tables())
@@ -81,7 +81,7 @@ def test_no_mark_contradicts_the_rounded_numbers_beside_it(table):
             value = target.value + random.choice([-1, 1]) * limit * random.uniform(0.9, 1.1)
             verdict = None if exact else target.verdict(value, noise)
             both = pair(cell | {"fitted": value, "noise": noise, "verdict": verdict})
-            gap = float(Decimal(both.judged.text) - Decimal(both.published.lstrip("<>")))
+            gap = float(Decimal(both.ours.text) - Decimal(both.published.lstrip("<>")))
             gap = {"<": max(gap, 0), ">": max(-gap, 0), "": abs(gap)}[target.sign] * (1 - 1e-9)
             if exact:
                 assert both.mark == ("✓" if gap <= target.unit / 2 else "✗")
@@ -121,7 +121,14 @@ def test_html_tells_role_and_verdict_without_colour_under_a_key_of_the_marks_use
 
 def test_one_side_alone_has_its_own_numbers_and_no_marks():
     table = cells({"fitted": 11.04, "verdict": "differs"})
-    assert [shown(table, view).tbody.td.get_text() for view in ("published", "ours")] == ["10.0", "11.0"]
+    assert [shown(table, view).tbody.td.get_text() for view in ("published", "ours")] == ["10.0", "11.04"]
+
+
+def test_a_cell_has_the_same_digits_in_every_view():
+    table = cells({"fitted": 11.04, "verdict": "differs"})
+    on_the_page = [shown(table).tbody.b.text, shown(table, "ours").tbody.td.text]
+    in_files = [printed(table).grid(view="ours").body[0][1].text, printed(table).grid().body[0][2].text]
+    assert on_the_page == in_files == ["11.04", "11.04"]
 
 
 def test_the_key_says_when_there_are_no_verdicts():
