@@ -1,7 +1,8 @@
 # `jupyter-book build .` executes and renders the book with these settings. `omp build` executes the chapters itself,
 # with papermill, and then renders them with the same settings.
 title: "omp: South Africa's management procedures"
-author: the omp contributors
+author: The omp contributors
+copyright: "2026" # the year in which the book is cited
 exclude_patterns: [".*"]
 
 bibtex_bibfiles:
@@ -60,7 +61,8 @@ sphinx:
     nb_merge_streams: true
     suppress_warnings: [myst.domains, bibtex.duplicate_label]
     html_show_copyright: false
-    html_context: { default_mode: light }
+    html_context: { default_mode: auto } # light or dark, as the device is
+    exercise_style: solution_follow_exercise # a bar that only folds, with no link in it
     html_theme_options:
       home_page_in_toc: true
       navbar_persistent: [] # otherwise the menu does not open on a phone

@@ -3,7 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from omp.documents import DOCUMENTS
@@ -15,19 +15,25 @@ SEED = 1
 
 @dataclass(frozen=True)
 class Settings:
-    """The values that papermill injects into every chapter. `changes` is {procedure: {parameter: value}}."""
+    """The parameters of every chapter. `changes` is {procedure: {parameter: value}}."""
 
     replicates: int = REPLICATES
     seed: int = SEED
     changes: dict[str, dict[str, Any]] = field(default_factory=dict)
 
+    def departures(self) -> dict[str, Any]:
+        """The settings that are not the published ones. Only these are injected, so a reader can edit the others."""
+        published = asdict(Settings())
+        return {name: value for name, value in asdict(self).items() if value != published[name]}
+
+    def changed(self) -> list[str]:
+        """Each changed parameter, in words."""
+        changes = self.changes.items()
+        return [f"{name} = {value} in {procedure}" for procedure, values in changes for name, value in values.items()]
+
     def notice(self) -> str:
         """The sentence that heads every page, or nothing for a build at the published settings."""
-        changed = [
-            f"{name} = {value} in {procedure}"
-            for procedure, values in self.changes.items()
-            for name, value in values.items()
-        ]
+        changed = self.changed()
         if self.replicates != REPLICATES:
             changed.append(f"{self.replicates} replicates in place of {REPLICATES}")
         if self.seed != SEED:

@@ -74,7 +74,7 @@ y = x
 As in {eq}`omp18-eq-OMP.15`, in [the rule](../omp18/1-rule.md), and in {cite:t}`hake`.
 The code is {source}`unknown <omp.errors.unknown>` and {source}`omp.errors.InputError`.
 """
-PRIVATE = {".omp", ".doctrees", "jupyter_execute"}
+PRIVATE = {".omp", ".doctrees"}
 
 
 class TinyBook:
@@ -89,6 +89,7 @@ class TinyBook:
         for name in (
             "_config.yml",
             "_static/book.css",
+            "_static/book.js",
             *(f"chapters/bib/{path.name}" for path in BOOK.glob("chapters/bib/*.bib")),
             "chapters/reference/bibliography.md",
             "chapters/reference/cite.md",
@@ -125,6 +126,27 @@ class TinyBook:
         """Every file in the output folder, apart from the build's private ones."""
         files = (path for path in self.out.rglob("*") if path.is_file() and not PRIVATE & set(path.parts))
         return {path.relative_to(self.out).as_posix(): path.read_bytes() for path in files}
+
+
+@pytest.fixture
+def tab(browser):
+    """A phone's browser that lets no request leave the machine."""
+    context = browser.new_context(viewport={"width": 390, "height": 740})
+    context.route(lambda url: not url.startswith("file:"), lambda route: route.abort())
+    yield context.new_page()
+    context.close()
+
+
+@pytest.fixture
+def visit(built_book, tab):
+    """Opens an address of the built book, and waits until its mathematics is set."""
+
+    def visit(address):
+        tab.goto(f"{(built_book / 'html').as_uri()}/{address}")
+        tab.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready; }")
+        return tab
+
+    return visit
 
 
 @pytest.fixture

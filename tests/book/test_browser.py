@@ -57,19 +57,11 @@ def is_dead(slider):
     return len(shown) == 1
 
 
-@pytest.fixture
-def tab(browser):
-    """A phone's browser that lets no request leave the machine."""
-    context = browser.new_context(viewport=PHONE)
-    context.route(lambda url: not url.startswith("file:"), lambda route: route.abort())
-    yield context.new_page()
-    context.close()
-
-
 def faults(tab, path):
     found = []
     tab.on("requestfailed", lambda request: found.append(f"outside or failed request: {request.url}"))
     tab.on("pageerror", lambda error: found.append(f"script error: {error.message}"))
+    tab.set_viewport_size(PHONE)
     tab.goto(path.as_uri())
     tab.evaluate(SETTLED)
     links = tab.evaluate("[...new Set([...document.links].map(link => link.href))]")

@@ -1,7 +1,7 @@
 """Builds the book: executes the chapters, renders them, and puts the result in place only when all of it is good."""
 
 import signal
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 from rich.console import Console
@@ -15,7 +15,7 @@ from omp.book.build.provenance import PACKAGE, provenance
 from omp.book.build.rendering import render
 from omp.book.settings import Settings
 from omp.core.notebooks import Executor, Job, read_notebook
-from omp.core.resources import BOOK
+from omp.core.resources import BOOK, real
 from omp.documents import DOCUMENTS
 from omp.errors import BuildError, InputError
 
@@ -46,25 +46,17 @@ def build_book(
     out: Path, settings: Settings, *, only: str | None = None, with_pdf: bool = False, jobs: int = 1, book: Path = BOOK
 ) -> Outcome:
     """Build the book, or the document whose key is `only`, into `out`. Progress goes to standard error."""
-    out = out.resolve()
+    out = real(out)
     for source in (PACKAGE, book / "chapters", book / "data", book / "_static"):
         if out.is_relative_to(source.resolve()):
             raise InputError(f"{out} is inside the book's own sources. Choose another --out.")
     chromium = require_chromium() if with_pdf else None
-    contents, part = toc.read_contents(book), None
-    if only:
-        own = [page for page in toc.pages(contents) if page.startswith(f"chapters/{only}/")]
-        if not own:
-            raise BuildError(f"_toc.yml lists no page of {only}")
-        contents = toc.restrict(contents, [*own, *_ALWAYS])
-        part = contents, _FRONT_PAGE.format(title=DOCUMENTS[only].title, bib=DOCUMENTS[only].bib)
-    pages = toc.pages(contents)[1:] if only else toc.pages(contents)
-    if absent := [f"{page}.md" for page in pages if not (book / f"{page}.md").is_file()]:
-        raise BuildError(f"_toc.yml lists pages that do not exist: {', '.join(absent)}")
+    contents, pages = _chosen(book, only)
+    part = (contents, _FRONT_PAGE.format(title=DOCUMENTS[only].title, bib=DOCUMENTS[only].bib)) if only else None
     console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
 
     with output.handling_stops(signal.default_int_handler), output.workspace(out) as work:
-        output.refuse_overwriting(out, ["manifest.json", "html/index.html", *([PDF] if with_pdf else [])])
+        output.refuse_overwriting(out, [*output.FIRST_FILES, PDF] if with_pdf else output.FIRST_FILES)
         manifest = provenance(book, settings)
         cache = Cache(out, book, manifest)
         chapters = [Job(page, nb, work / page) for page in pages if (nb := read_notebook(book / f"{page}.md"))]
@@ -84,6 +76,21 @@ def build_book(
     return Outcome([job.page for job in stale], reused)
 
 
+def _chosen(book: Path, only: str | None) -> tuple[toc.Entry, list[str]]:
+    """The contents of a build, and the pages that it takes from the book. One document has its own front page."""
+    contents = toc.read_contents(book)
+    pages = toc.pages(contents)
+    if only:
+        own = [page for page in pages if page.startswith(f"chapters/{only}/")]
+        if not own:
+            raise BuildError(f"_toc.yml lists no page of {only}")
+        contents = toc.restrict(contents, [*own, *_ALWAYS])
+        pages = toc.pages(contents)[1:]
+    if absent := [f"{page}.md" for page in pages if not (book / f"{page}.md").is_file()]:
+        raise BuildError(f"_toc.yml lists pages that do not exist: {', '.join(absent)}")
+    return contents, pages
+
+
 def _execute(chapters: list[Job], settings: Settings, workers: int, cache: Cache, console: Console) -> None:
     """Execute the longest chapters first, so that no core is left idle at the end, and cache each as it finishes."""
 
@@ -99,5 +106,5 @@ def _execute(chapters: list[Job], settings: Settings, workers: int, cache: Cache
             progress.advance(task)
             console.print(f"[{progress.tasks[0].completed:.0f}/{len(chapters)}] {job.page} ({seconds:.1f} s)")
 
-        executor = Executor(asdict(settings))
+        executor = Executor(settings.departures())
         executor.run(sorted(chapters, key=expected_seconds, reverse=True), workers, finished)

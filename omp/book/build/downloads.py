@@ -1,6 +1,7 @@
 """Rewrites a chapter's prose for Jupyter, which shows Markdown but not MyST's roles and directives."""
 
 import ast
+import copy
 import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,6 +15,7 @@ from omp.documents import DOCUMENTS
 
 _DIRECTIVE = re.compile(r"^(`{3,})\{([\w-]+)\} *(.*)\n((?::[\w-]+:.*\n)*)((?s:.*?))^\1$", re.MULTILINE)
 _ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
+_SOLUTION_EDGE = re.compile(r"^```\{solution-(?:start|end)\}.*?^```$", re.MULTILINE | re.DOTALL)
 _TARGET = re.compile(r"^\([\w.-]+\)=\n", re.MULTILINE)
 
 
@@ -34,6 +36,26 @@ def for_jupyter(notebook: Any, records: Iterable[Any] = ()) -> Any:
         if cell.cell_type == "markdown":
             cell.source = plain_markdown(cell.source, glued)
     return notebook
+
+
+def has_solutions(notebook: Any) -> bool:
+    """Whether a chapter gives the solution of any exercise."""
+    return any(_SOLUTION_EDGE.search(cell.source) for cell in notebook.cells)
+
+
+def without_solutions(notebook: Any) -> Any:
+    """A copy for students, with a cell to work in where each solution was. A solution may span several cells."""
+    student, cells, solving = copy.deepcopy(notebook), [], False
+    for cell in student.cells:
+        for position, text in enumerate(_SOLUTION_EDGE.split(cell.source)):
+            if position:
+                solving = not solving
+                if solving:
+                    cells.append(nbformat.v4.new_code_cell("# Your answer"))
+            if text.strip() and not solving:
+                cells.append({**cell, "source": text.strip()})
+    student.cells = [nbformat.from_dict({**cell, "id": f"cell-{number}"}) for number, cell in enumerate(cells)]
+    return student
 
 
 def plain_markdown(myst: str, glued: Mapping[str, str]) -> str:

@@ -1,13 +1,11 @@
 """The book's Sphinx extension: the documents' equation numbers, `{source}`, `{provenance}` and partial builds."""
 
-import html
 import inspect
 import json
 import pkgutil
 import posixpath
 import re
 import textwrap
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -19,18 +17,10 @@ from sphinx.roles import XRefRole
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.nodes import make_refnode
 from sphinxcontrib.bibtex.plugin import register_plugin
-from sphinxcontrib.bibtex.style.referencing import BracketStyle
-from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
 
+from omp.book.build import citing, names
 from omp.book.build.contents import title
 from omp.book.build.site import Site
-
-# A link to a folded listing, or to something within a fold, opens it.
-_UNFOLD = """for (const event of ["DOMContentLoaded", "hashchange"]) addEventListener(event, () => {
-  const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
-  const fold = target?.matches(".omp-source") ? target.querySelector("details") : target?.closest("details");
-  if (fold && !fold.open) { fold.open = true; target.scrollIntoView(); }
-});"""
 
 
 def equation_number(label: str | None) -> str | None:
@@ -59,7 +49,7 @@ class Source(SphinxDirective):
         except (ImportError, AttributeError, TypeError, ValueError, OSError) as error:
             raise self.error(f"no source for {name}: {error}") from error
         block = nodes.container(classes=["omp-source"])
-        block += nodes.raw("", f"<details><summary>Code: <code>{html.escape(name)}</code></summary>", format="html")
+        block += nodes.raw("", f"<details><summary>Code: <code>{name}</code></summary>", format="html")
         block += nodes.literal_block(code, code, language="python")
         block += nodes.raw("", "</details>", format="html")
         anchor = nodes.make_id(f"source-{name}")
@@ -134,25 +124,20 @@ def unlink_absent(app: Sphinx, env: BuildEnvironment, node: pending_xref, text: 
     return nodes.inline(text=re.sub(r"[-_]", " ", target))
 
 
-@dataclass
-class Citations(AuthorYearReferenceStyle):
-    """Citations as the documents write them: de Moor (2019)."""
-
-    bracket_parenthetical: BracketStyle = field(default_factory=lambda: BracketStyle(left="(", right=")"))
-    bracket_textual: BracketStyle = field(default_factory=lambda: BracketStyle(left="(", right=")"))
-
-
 def setup(app: Sphinx) -> dict[str, Any]:
-    register_plugin("sphinxcontrib.bibtex.style.referencing", "omp", Citations)
+    register_plugin("sphinxcontrib.bibtex.style.referencing", "omp", citing.Citations)
     app.add_config_value("omp_partial", False, "env")
     app.add_directive("source", Source)
     app.add_role("source", XRefRole())
     app.add_directive("provenance", Provenance)
+    app.add_directive("citation", citing.Citation)
     app.connect("doctree-read", number_equations)
     app.connect("doctree-read", unlink_absent_pages)
     app.connect("missing-reference", link_source)
     app.connect("missing-reference", unlink_absent)
+    app.connect("doctree-resolved", citing.offer_citations)
+    app.connect("doctree-resolved", citing.link_errata)
+    app.connect("html-page-context", names.offer_names)
     app.set_html_assets_policy("always")  # tables made by cells hold mathematics that Sphinx does not see
-    app.add_js_file(None, body=_UNFOLD)
     Site(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -5,7 +5,7 @@ import shutil
 import signal
 import sqlite3
 import threading
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from types import FrameType
@@ -14,6 +14,8 @@ from omp.core.resources import write_atomic
 from omp.errors import InputError
 
 PRIVATE = ".omp"
+#: Files of every build, which show at its start whether the folder is free.
+FIRST_FILES = ("manifest.json", "html/index.html")
 
 
 @contextmanager
@@ -42,12 +44,11 @@ def workspace(out: Path) -> Iterator[Path]:
 
 def refuse_overwriting(out: Path, names: Iterable[str]) -> None:
     """Raise if writing any of these files would destroy something that no build made."""
-    ours = ledger(out)
-    shared = (out / ".doctrees" / "omp").is_dir()  # `jupyter-book build` writes here too, and may have been cut short
+    ours = _ledger(out)
     for name in names:
         path = out / name
         obstacles = [out / parent for parent in Path(name).parents if (out / parent).is_file()]
-        if path.is_dir() or (path.exists() and name not in ours and not (shared and name.startswith("html/"))):
+        if path.is_dir() or (path.exists() and name not in ours):
             obstacles.append(path)
         if obstacles:
             raise InputError(
@@ -55,28 +56,18 @@ def refuse_overwriting(out: Path, names: Iterable[str]) -> None:
             )
 
 
-def publish(finished: Path, out: Path, in_place: Set[str] = frozenset()) -> None:
-    """Move a finished book into `out`, and remove what is left of the last one. Its files `in_place` are there."""
+def publish(finished: Path, out: Path) -> None:
+    """Move a finished book into `out`, and remove what is left of the last one."""
     names = {path.relative_to(finished).as_posix() for path in finished.rglob("*") if path.is_file()}
     refuse_overwriting(out, sorted(names))
-    previous = ledger(out)
+    previous = _ledger(out)
     with handling_stops(signal.SIG_IGN):
-        _write_ledger(out, previous | names | in_place)
+        _write_ledger(out, previous | names)
         for name in sorted(names, key=lambda name: name == "manifest.json"):
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             (finished / name).replace(out / name)
-        _remove(out, previous - names - in_place)
-        _write_ledger(out, names | in_place)
-
-
-def site_files(out: Path) -> set[str]:
-    """Every file in `html/`, whoever made it."""
-    return {path.relative_to(out).as_posix() for path in (out / "html").rglob("*") if path.is_file()}
-
-
-def withdraw_pages(out: Path) -> None:
-    """Remove the last build, apart from the theme's files, for Sphinx writes its pages in place."""
-    _remove(out, {name for name in ledger(out) if "_static/" not in name})
+        _remove(out, previous - names)
+        _write_ledger(out, names)
 
 
 def _remove(out: Path, names: Iterable[str]) -> None:
@@ -87,7 +78,7 @@ def _remove(out: Path, names: Iterable[str]) -> None:
                 (out / parent).rmdir()
 
 
-def ledger(out: Path) -> set[str]:
+def _ledger(out: Path) -> set[str]:
     """The files in `out` that a build made."""
     names = []
     with suppress(OSError, ValueError, KeyError, TypeError):

@@ -18,6 +18,7 @@ from omp.errors import BuildError
 
 _TEMPLATES = Environment(loader=PackageLoader("omp.book.build", "."), autoescape=True)
 _MAX_REPRINTS = 3
+_FOR_A_SCREEN = "script, a.headerlink, .omp-cite, .toctree-wrapper, details.above-input, details.below-input"
 
 
 def print_book(chromium: str, site: Path, contents: toc.Entry, target: Path) -> None:
@@ -76,7 +77,7 @@ def _from_root(page: str, address: str) -> str:
 def _article(page: str, soup: BeautifulSoup) -> Tag:
     """A page's own content, without scripts or folded code, its solutions open and its links leading within the PDF."""
     article = soup.select("article.bd-article")[0]
-    for unwanted in article.select("script, a.headerlink, .toctree-wrapper, details.above-input, details.below-input"):
+    for unwanted in article.select(_FOR_A_SCREEN):
         unwanted.decompose()
     for folded in article.select("details"):
         folded["open"] = ""

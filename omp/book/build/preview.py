@@ -2,7 +2,6 @@
 
 import math
 import shutil
-from dataclasses import asdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Annotated
@@ -38,8 +37,7 @@ def preview(
         work = Path(temporary).resolve()
         jobs = [Job(page, nb, work / page) for page in chosen if (nb := read_notebook(BOOK / f"{page}.md"))]
         try:
-            executor = Executor(asdict(settings))
-            executor.run(jobs, 1, lambda job, seconds: print(f"{job.page}: {seconds:.1f} s"))
+            Executor(settings.departures()).run(jobs, 1, lambda job, seconds: print(f"{job.page}: {seconds:.1f} s"))
             executed = {job.page: job.folder for job in jobs}
             warnings = render(BOOK, work / "book", executed, provenance(BOOK, settings), (contents, "# Preview\n"))
         except BuildError as error:

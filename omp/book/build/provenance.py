@@ -37,6 +37,14 @@ def inputs(manifest: Mapping[str, Any]) -> str:
     return digest({name: value for name, value in manifest.items() if name != "commit"})
 
 
+def described(manifest: Mapping[str, Any]) -> str:
+    """The version and all else that fixes a build's numbers, in words."""
+    short = re.sub(r"^(\w{10})\w*", r"\1", manifest["commit"] or "unknown")
+    settings = Settings(manifest["replicates"], manifest["seed"], manifest["changes"])
+    facts = [f"commit {short}", f"seed {settings.seed}", f"{settings.replicates} replicates", *settings.changed()]
+    return ", ".join([manifest["version"], *facts])
+
+
 def commit(book: Path) -> str | None:
     """The commit of a checkout, ending in `-dirty` if it has been edited, or the one that a wheel was built from."""
     if (book / "COMMIT").is_file():

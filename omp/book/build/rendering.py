@@ -63,7 +63,7 @@ def render(
     if not (folder / "_build" / "manifest.json").is_file():
         ours = re.search(r"^omp\.errors\.BuildError: (.*)", done.stderr, re.MULTILINE)
         raise BuildError(ours[1] if ours else f"Jupyter Book could not render the book:\n{done.stderr}")
-    for private in (".doctrees", ".omp", "jupyter_execute"):
+    for private in (".doctrees", ".omp"):
         shutil.rmtree(folder / "_build" / private, ignore_errors=True)
     return (messages or done.stdout) if done.returncode else ""
 

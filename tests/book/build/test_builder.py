@@ -69,10 +69,9 @@ def test_a_chapter_downloads_as_a_notebook_with_the_builds_parameters(tiny_built
     link = tiny_built.page("omp18/1-rule").select_one("a.btn-download-source-button")["href"]
     notebook = nbformat.read(tiny_built.out / "html/chapters/omp18" / link, as_version=4)
     nbformat.validate(notebook)
-    (injected,) = (cell for cell in notebook.cells if "injected-parameters" in cell.metadata.get("tags", []))
-    assert "replicates = 1000" in injected.source
+    (parameters,) = (cell for cell in notebook.cells if "replicates = 1000" in cell.source)
+    assert parameters.metadata.tags == ["parameters"]  # no injected cell undoes what a reader writes there
     assert "There were 1000 replicates." in notebook.cells[-1].source
-    assert "# Parameters" not in tiny_built.page("omp18/1-rule").text
 
 
 def test_changed_parameters_reach_the_chapters_and_every_page_says_so(rebuilt):
@@ -80,6 +79,10 @@ def test_changed_parameters_reach_the_chapters_and_every_page_says_so(rebuilt):
     outcome = rebuilt.build(Settings(40, 7, {"omp18": {"beta": 0.15}}))
     assert outcome.executed == CHAPTERS
     assert rebuilt.published()["tables/omp18-3.csv"] == b"40,7,{'omp18': {'beta': 0.15}}"
+    notebook = nbformat.read(rebuilt.out / "notebooks/omp18/1-rule.ipynb", as_version=4)
+    (injected,) = (cell for cell in notebook.cells if "injected-parameters" in cell.metadata.get("tags", []))
+    assert "replicates = 40" in injected.source
+    assert "# Parameters" not in rebuilt.page("omp18/1-rule").text
     for page in json.loads(rebuilt.published()["manifest.json"])["pages"]:
         banner = rebuilt.page(page.removeprefix("chapters/")).select_one(".bd-header-announcement").text
         assert "departs from the published settings: beta = 0.15 in omp18; 40 replicates" in banner
