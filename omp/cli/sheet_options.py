@@ -25,7 +25,7 @@ _YearsAre = Annotated[
 ]
 
 
-def _keywords(sheet: str | None, column: list[str] | None, years_are: str | None) -> dict[str, Any]:
+def _plain_keywords(sheet: str | None, column: list[str] | None) -> dict[str, Any]:
     columns: dict[str, str] = {}
     for text in column or ():
         heading, _, given = (part.strip() for part in text.rpartition("="))
@@ -33,9 +33,17 @@ def _keywords(sheet: str | None, column: list[str] | None, years_are: str | None
             raise InputError(f"--column takes HEADING=INPUT, as in --column \"SSB=sardine_biomass\", not '{text}'.")
         if columns.setdefault(heading, given) != given:
             raise InputError(f"--column gives '{heading}' twice.")
-    return {"sheet": sheet, "columns": columns, "years_are": years_are and years_are.lower()}
+    return {"sheet": sheet, "columns": columns}
 
 
+def _keywords(sheet: str | None, column: list[str] | None, years_are: str | None) -> dict[str, Any]:
+    return _plain_keywords(sheet, column) | {"years_are": years_are and years_are.lower()}
+
+
+#: For a sheet whose years can mean only one thing.
+PlainSettings = Annotated[
+    dict[str, Any], Group(_plain_keywords, sheet=(options.SheetName, None), column=(_Column, None))
+]
 Settings = Annotated[
     dict[str, Any],
     Group(_keywords, sheet=(options.SheetName, None), column=(_Column, None), years_are=(_YearsAre, None)),
@@ -51,7 +59,7 @@ def report(result: "pd.DataFrame", file: Path | None, lead: str, *, november: bo
         lines.append(f"Read from {'standard input' if str(file) == '-' else file}:")
         lines += [f"  {heading:{first}} as {name:{second}}  {unit}".rstrip() for heading, name, unit in read]
         if "year" in result:
-            surveys = f", with the November survey of {_span(result['year'] - 1)}" * november
+            surveys = f", with the November survey of {_span(result['year'] - 1)}" if november else ""
             lines.append(f"{lead} {_span(result['year'])}{surveys}.")
         else:
             lines.append("There are no years, so each row is a case of its own.")

@@ -1,12 +1,14 @@
-"""Users' observations, read and checked. `sources` is the way in, and `quantities` lists what can be read.
+"""Users' observations, read and checked. `cases` is the way in, or `plain` for a bare table of numbers.
 
-A file passes through these in turn:
+Three rules hold. Headings decide what a column is. Other text is either a known phrase, or is shown in one warning.
+Numbers are checked as numbers. A file passes through these in turn:
 
 - `files` and `workbooks` give rows of cells, and `blocks` and `tables` find the tables and the text around them.
 - `fields` splits a long table by its labels.
-- `assignment` gives each column its input, with `headings`, `words` and `gear`.
-- `reading` parses the columns, with `numbers`, in the units and years that `context` and `years` find, into a `sheet`.
-- `cases` joins it with any keywords.
+- `assignment` gives each column its input, with `headings`, `words` and the hints of `context`.
+- `contradictions` refuses a known phrase that goes against a heading.
+- `reading` parses the columns, with `numbers` and `units`, into a `sheet`.
+- `cases` joins it with any keywords, and `outliers` names the values that are out of line.
 
-It may import `models` and what lies below it, but not `simulation`.
+What only one fishery needs comes from its `conventions`. This folder may not import `simulation`.
 """

@@ -1,44 +1,23 @@
-"""Text around a table, and what it says of the columns' species and region.
+"""Text that is not a heading. It is either known, or shown.
 
-Each such statement is honoured where it can mean only one thing. Otherwise the sheet is refused, with the text quoted
-and the option that settles it.
+A known phrase supplies what a heading leaves out, and is refused if it contradicts one. Any other text goes into one
+warning, beside what was assumed.
 """
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Literal
 
 from omp.sheets import words
-from omp.sheets.headings import Column
-from omp.sheets.numbers import BadValue, quoted
-from omp.sheets.quantities import HAKE, IN_MAY, INDEX, MASS, NUMBERS, WHOLES
-from omp.sheets.words import MEASURES, REGIONS, SIDES, SPECIES
+from omp.sheets.headings import Column, Hints
+from omp.sheets.numbers import listed, quoted
+from omp.sheets.words import MEASURES, REGIONS, SPECIES
 
-#: A quick test for the cells of a column of notes that are worth reading.
-WORTH_READING = re.compile(
-    r"west|east|south|agulhas|ton|mill?\b|\bk?t\b|kg|illion|thousand|000|%|percent|year|anchov|sardine", re.I
-)
-_RESTRICTS = re.compile(
-    r"\b(is|are|refers?|relates?|appl(y|ies)|covers?|for|from|excludes?|excluding|restricted|limited|region|area)\b:?"
-    r"( (to|for|the|of|area|coast|only))* (west|east|south)"
-)
-_CODE = re.compile(
-    r"(?<![\w.,])(?:(0|9{3,})|zero(?:e?s)?) ?(?:values? )?(?:=|denotes?|means?|indicates?) ?"
-    r"(?:no|not|missing)\b(?! (?:catch|fish|tac))",
-    re.IGNORECASE,
-)
-#: How a title starts if its biomass is not the survey's estimate of the whole stock.
-_OTHER_BIOMASS = re.compile(
-    r"\W*((sardine|anchovy) )?(recruit\w* biomass|juveniles?\b|(assessment )?model\w*.(estimate|biomass|output|predict)"
-    r"|(lower|upper) (\d+ ?% )?(confidence|bound|ci\b))",
-    re.IGNORECASE,
-)
-_LOGARITHMS = re.compile(
-    r"\b(natural logs?|logarithm\w*|ln|log ?10|(are|as|in) log(s|ged)|log(ged|s of( the)?)?[ (-]+"
-    r"(transformed|scale|values|units|cpue|survey ind\w+|ind(ex|ices)|abundance))\b"
-)
-_ABROAD = re.compile(r"\b(namibia|angola|argentin|chile|peru|europe|new zealand|pacific|mediterranean|senegal)")
+#: `name` is a worksheet's; a `section` is a line among the rows; `beside` speaks of one row; a `label` is in a long
+#: table; `lone` is a heading alone in its row; a `group` heading is over no input; `elsewhere` is another table's.
+Kind = Literal["title", "name", "section", "footnote", "beside", "label", "lone", "group", "elsewhere"]
 
 
 @dataclass(frozen=True)
@@ -47,17 +26,28 @@ class Text:
 
     place: str
     text: str
-    #: title; name (of the worksheet); section (a line among the rows); footnote; beside (one row); label (in a long
-    #: table); lone (a heading alone in its row); group (a heading over no input); or elsewhere (another table's).
-    kind: str
+    kind: Kind
+    #: Whether it is shown only if it has a telling word, as a cell in a column of notes is.
+    minor: bool = False
 
     def __str__(self) -> str:
         return f"{self.place} says {quoted(self.text, 160)}"
 
     @cached_property
     def said(self) -> words.Meaning:
-        """Its tags."""
+        """The tags of its words, one by one."""
         return words.prose(self.text[:2000])
+
+    @cached_property
+    def known(self) -> bool:
+        """Whether it has only known words and numbers, and so can be read like a heading."""
+        return all(map(str.isdecimal, self.said.unknown))
+
+    @cached_property
+    def says(self) -> frozenset[str]:
+        """The known phrases in it, and its tags if it is known as a whole."""
+        phrases = words.statements(self.text[:2000])
+        return phrases | self.said.tags if self.known else phrases
 
     @cached_property
     def units(self) -> list[tuple[frozenset[str], str]]:
@@ -73,7 +63,7 @@ class Text:
     @property
     def way_out(self) -> str:
         """For a line that has a row to itself, the end of a refusal that says how to leave it out."""
-        alone = self.kind and re.fullmatch("row [0-9]+", self.place)
+        alone = self.kind != "label" and re.fullmatch("row [0-9]+", self.place)
         return f', or add --column "{self.place}=ignore" if that line does not apply' if alone else ""
 
     @property
@@ -81,122 +71,50 @@ class Text:
         """Whether it is a title of the table."""
         return self.kind in ("title", "name", "section")
 
+    def reaches(self, column: Column, columns: Sequence[Column]) -> bool:
+        """A footnote whose mark is on some headings speaks of those alone."""
+        marked = [each for each in columns if self.mark & words.marks(each.heading)]
+        return not marked or column in marked
 
-def hints(texts: Sequence[Text], headings: Iterable[frozenset[str]], several: bool) -> list[frozenset[str]]:
+    def adds_to(self, headed: frozenset[str], units: set[str]) -> bool:
+        """Whether it may say more than headings with these tags and units do."""
+        telling = words.TELLING | ({"year"} if self.minor else words.MONTHS)
+        phrases = words.statements(self.text[:2000]) - ({"november_survey"} if self.minor else set())
+        more = (self.said.tags & telling | phrases) - (headed - {"year"}) or {unit for _, unit in self.units} - units
+        return bool(more or (self.said.unknown and not self.minor))
+
+
+def _sole(kind: frozenset[str], *sources: Iterable[frozenset[str]]) -> frozenset[str]:
+    """The tag of a kind that the first source to name any names, if it names only one."""
+    found = next(filter(None, (frozenset[str]().union(*source) & kind for source in sources)), frozenset[str]())
+    return found if len(found) == 1 else frozenset()
+
+
+def _measure(titles: Sequence[frozenset[str]], wider: Sequence[frozenset[str]]) -> frozenset[str]:
+    """In "Survey biomass for the TAC", the TAC is only the purpose."""
+    implied = [words.implied(each) - ({"tac"} if each & (MEASURES - {"tac"}) else set()) for each in titles]
+    return _sole(MEASURES, implied, map(words.implied, wider)) - {"tac"}
+
+
+def hints(texts: Sequence[Text], headings: Sequence[frozenset[str]], several: bool) -> Hints:
     """What a heading may leave unsaid: the one species, measure or region that its titles or its neighbours name."""
-    tags = list(headings)
     own = [text for text in texts if text.kind in ("title", "section")]
     titles = [text.said.tags for text in own]
     # Under a title of its own that is not understood, a table may hold anything.
     apart = several and any(text.said.unknown and not text.said.tags & words.SUBJECTS for text in own)
     wider = [text.said.tags for text in texts if text.kind == "name" or (text.kind == "elsewhere" and not apart)]
-
-    def sole(kind: frozenset[str], *sources: Iterable[frozenset[str]]) -> frozenset[str]:
-        found = next(filter(None, (frozenset[str]().union(*source) & kind for source in sources)), frozenset[str]())
-        return found if len(found) == 1 else frozenset()
-
     notes = [text.said.tags for text in texts if text.kind == "footnote" and text.said.tags & {"biomass", "value"}]
-    species = sole(SPECIES, titles + tags + notes, wider)
-    implied = [words.implied(each) - ({"tac"} if each & (MEASURES - {"tac"}) else set()) for each in titles]
-    measure = sole(MEASURES, implied, map(words.implied, wider)) - {"tac"}
-    region = sole(REGIONS, titles) if several else frozenset[str]()
-    found = [
-        species,
-        measure,
-        region,
-        species | measure,
-        species | region,
-        measure | region,
-        species | measure | region,
-    ]
-    return list(filter(None, dict.fromkeys(found)))
+    species = _sole(SPECIES, [*titles, *headings, *notes], wider)
+    openings = [words.prose(re.split("[,;]", text.text[:2000])[0]) for text in own[:1] if "," in text.text]
+    measure = _measure(titles, wider) or _measure([said.tags for said in openings if said.tags & SPECIES], [])
+    region = _sole(REGIONS, titles) if several else frozenset[str]()
+    pairs = species | measure, species | region, measure | region
+    return list(filter(None, dict.fromkeys([species, measure, region, *pairs, species | measure | region])))
 
 
-def reaches(text: Text, column: Column, columns: Sequence[Column]) -> bool:
-    """A footnote whose mark is on some headings speaks of those alone."""
-    marked = [each for each in columns if text.mark & words.marks(each.heading)]
-    return not marked or column in marked
-
-
-def check_subject(
-    column: Column, columns: Sequence[Column], texts: Sequence[Text], marked: set[str], headed: frozenset[str]
-) -> None:
-    """Refuse a column that the text around it may assign to another region, species or survey.
-
-    `marked` are the footnote marks on its cells, and `headed` the tags of every heading on the sheet.
-    """
-    name = column.quantity.name
-    for text in texts:
-        species = text.said.tags & SPECIES
-        if text.kind == "section" and species and (own := words.NEEDS[name] & SPECIES) and not own & species:
-            raise BadValue(
-                f"{text}, so the rows below it may not be {name}. Give them headings of their own{text.way_out}"
-            )
-    if name in HAKE and not column.chosen:
-        _check_hake(column, [text for text in texts if reaches(text, column, columns)])
-    if column.chosen or not (column.tags & SPECIES and column.quantity.unit in (MASS, NUMBERS)) or name in HAKE:
-        return
-    others = frozenset[str]().union(*(each.tags for each in columns))
-    for text in texts:
-        if text.kind in ("lone", "label", "elsewhere") or not reaches(text, column, columns):
-            continue
-        tags, species = text.said.tags, text.said.tags & SPECIES
-        pointed = bool(text.mark & (words.marks(column.heading) | marked))
-        plain = not text.said.unknown
-        # A title that says what was surveyed, unlike the name of a firm, can contradict even a complete heading.
-        surveyed = text.heads and bool(
-            all(map(str.isdecimal, text.said.unknown)) or tags & {"biomass", "survey", "value", "recruits"}
-        )
-        meant = None
-        if species and not species & column.tags:
-            alone = plain and text.kind == "title" and not species & others
-            if alone or (plain and pointed) or (surveyed and not species & headed):
-                meant = "ignore"
-        elif column.tags & SIDES:
-            opposite = tags & SIDES and ("west" in tags) != ("west" in column.tags) and "total" not in tags
-            both = {"west"} < headed & SIDES
-            if opposite and not both and (surveyed or (text.heads and species)):
-                meant = "ignore"
-        elif name in WHOLES and (not tags & MEASURES or "biomass" in tags):
-            sides = tags & (REGIONS - {"total"})
-            of_values = text.kind == "footnote" and tags & {"biomass", "value"}
-            firm = plain or pointed or of_values or "only" in tags or _RESTRICTS.search(text.text.casefold())
-            # It may speak of another column, or of the whole.
-            elsewhere = others & SIDES and ("west" in others or "west" not in sides)
-            contradicts = (surveyed or (text.heads and species)) and not headed & SIDES
-            whole = "total" in tags or ("total" in column.tags and not (plain or contradicts))
-            explained = "only" not in tags and not pointed and (elsewhere or whole)
-            if sides and (text.heads or firm) and not explained and not {"west"} < tags & SIDES:
-                meant = f"{name}_west" if "west" in sides else "ignore"
-        if name in WHOLES and text.heads and not meant and "november" not in tags | column.tags:
-            other = _OTHER_BIOMASS.match(text.text) or ({"may", "survey"} <= tags and not tags & MEASURES - {"biomass"})
-            meant = "ignore" if other and not any(each.quantity.name in IN_MAY for each in columns) else None
-        if meant:
-            raise BadValue(
-                f"{text}, so this may not be {name}{', the total of the November survey' * (name in WHOLES)}. "
-                f"Add {column.option(name)} if it is, or {column.option(meant)} if not"
-            )
-
-
-def _check_hake(column: Column, texts: Sequence[Text]) -> None:
-    """Refuse a history that is said to be of another country's hake, or to hold the logarithms of its indices."""
-    name = column.quantity.name
-    for text in texts:
-        plain = text.text.casefold()
-        if text.kind == "elsewhere" or re.search(r"\b(not|no|excl\w*|back.?transformed|slopes?)\b", plain):
-            continue
-        abroad = (text.heads or text.kind == "lone") and _ABROAD.search(plain) and "south africa" not in plain
-        if abroad or (column.quantity.unit is INDEX and _LOGARITHMS.search(plain)):
-            raise BadValue(
-                f"{text}, but the rule needs {'South African hake' if abroad else 'each index, not its logarithm'}. "
-                f"Add {column.option(name)} if that is what this holds{text.way_out}"
-            )
-
-
-def check_codes(cells: Iterable[object], texts: Sequence[Text]) -> None:
-    """Refuse a number that the text says is a code for no value, as in "0 = no survey"."""
-    for text in texts:
-        code = _CODE.search(text.text)
-        number = code and (code[1] or "0")
-        if number and any(re.fullmatch(rf"{number}([.,]0+)?", str(cell)) for cell in cells):
-            raise BadValue(f"{text}, and {number} would be read as a number. Leave such cells blank{text.way_out}")
+def warning(texts: Iterable[Text], assumed: Sequence[str]) -> list[str]:
+    """One warning of all the text that is not acted on, beside what was assumed. The most telling comes first."""
+    ordered = sorted(texts, key=lambda text: not (text.said.tags & words.TELLING or text.says))
+    if not ordered:
+        return []
+    return [f"Warning: {listed(ordered, 12, '; ')}. Check this against what was assumed: {'; '.join(assumed)}."]

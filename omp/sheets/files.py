@@ -13,9 +13,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from omp.core.resources import will_read
 from omp.errors import InputError, unknown
 from omp.sheets import workbooks
-from omp.sheets.numbers import quoted, tidy
+from omp.sheets.numbers import listed, quoted, tidy
 
 MAX_BYTES = 20_000_000
 MAX_UNPACKED_BYTES = 100_000_000
@@ -57,16 +58,11 @@ def letter(position: int) -> str:
     return (letter(position // 26 - 1) if position >= 26 else "") + chr(65 + position % 26)
 
 
-def listed(items: Iterable[object], most: int = 12) -> str:
-    """Items for a message, cut short if they are many."""
-    names = list(dict.fromkeys(map(str, items)))
-    return ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
-
-
 def load(path: Path, score: Score, sheet: str | None = None) -> Grid:
     """Read delimited text or a workbook, told apart by content and not by name. The path `-` is standard input."""
     piped = str(path) == "-"
     source = "Standard input" if piped else str(path)
+    will_read(Path("/dev/stdin") if piped else path)
     try:
         with contextlib.nullcontext(sys.stdin.buffer) if piped else path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -104,7 +100,7 @@ def _filled(rows: Iterable[tuple[int, Sequence[object]]], source: str) -> Iterab
     for number, row in rows:
         if any(row[MAX_COLUMNS:]):
             raise InputError(f"{source}, row {number}: there are more columns than the limit of {MAX_COLUMNS}.")
-        cells = [(tidy(cell) or None) if isinstance(cell, str) else cell for cell in row[:MAX_COLUMNS]]
+        cells = [(tidy(cell) or None) if type(cell) is str else cell for cell in row[:MAX_COLUMNS]]
         if cells.count(None) == len(cells):
             continue
         count += 1
@@ -125,9 +121,10 @@ def _delimited(text: str, source: str, score: Score) -> Grid:
     # A tie goes to the earlier separator, so that a lone column of decimal commas stays one column.
     scores = {candidate: score(first_rows(candidate)) for candidate in "\t;,|"}
     separator = max(scores, key=scores.__getitem__)
-    if scores[separator] < 1 and score(first_rows(" ")) >= 2:  # where 450 000 would be two cells
-        raise InputError(f"{source}: its columns are separated by spaces. Save it with commas, semicolons or tabs.")
-    text = re.sub(r'" +(?=[' + separator + r"\r\n]|$)", '"', text)  # padding after a closing quote
+    if scores[separator] < 1 and score(first_rows(" ")) >= 2:
+        separator, text = " ", re.sub(r"(?m) +(?=\r?$)", "", text)
+    else:
+        text = re.sub(r'" +(?=[' + separator + r"\r\n]|$)", '"', text)  # padding after a closing quote
     reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True, strict=True)
     rows: list[Row] = []
     try:
@@ -137,7 +134,24 @@ def _delimited(text: str, source: str, score: Score) -> Grid:
         raise InputError(
             f"{source}, row {row}: a quotation mark is unclosed, or this is not a table ({error})."
         ) from None
-    return Grid(source, rows, separator)
+    grid = Grid(source, rows, separator)
+    _allow_for_row_names(grid, text)
+    if separator == " " and '"' not in text:
+        grid.notes.append("Warning: the columns are separated by spaces, so 1 500 is read as two values.")
+    return grid
+
+
+def _allow_for_row_names(grid: Grid, text: str) -> None:
+    """R's write.table starts each row with its name, and gives that column no heading."""
+    rows = [cells for _, cells in grid.rows if not str(cells[0]).startswith("#")]
+    if len(rows) < 2 or any(len(cells) != len(rows[0]) + 1 for cells in rows[1:]):
+        return
+    in_quotes = len(re.findall(rf'(?m)^"[^"\n]*"[{grid.separator}][^"]', text)) == len(rows) - 1
+    counted = all(cells[0] == str(n) for n, cells in enumerate(rows[1:], 1))
+    grouped = grid.separator in (",", " ") and any(re.fullmatch(r"\d{3}(\.\d*)?", str(cells[1])) for cells in rows[1:])
+    if in_quotes or (counted and not grouped):  # 1,500 may be one number
+        rows[0].insert(0, None)
+        grid.notes.append("Each row has one cell more than there are headings, so the first is taken as its name.")
 
 
 def _workbook(content: bytes, source: str, score: Score, sheet: str | None) -> Grid:
@@ -147,6 +161,8 @@ def _workbook(content: bytes, source: str, score: Score, sheet: str | None) -> G
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
                 if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                     raise InputError(f"{source}: unpacked, it exceeds the limit of {MAX_UNPACKED_BYTES // 10**6} MB.")
+                if kind := workbooks.unreadable_kind(archive):
+                    raise InputError(f"{source}: {kind} cannot be read. Save it as an ordinary XLSX workbook, or CSV.")
                 reader = workbooks.ods if "content.xml" in archive.namelist() else workbooks.xlsx
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the libraries remark on styles and extensions, which hold no data
@@ -171,30 +187,35 @@ def _worksheet(pages: dict[str, workbooks.Page], source: str, score: Score, shee
 
     if sheet is not None and sheet not in pages:
         raise unknown(f"sheet of {source}", sheet, pages)
-    others, cover = [], []
-    if sheet is None and len(pages) > 1:
-        starts = {name: rows for name in pages if (rows := start(name))}
-        scores = {name: score(rows) for name, rows in starts.items() if pages[name].visible}
-        # A sheet of notes may name one input in a row; a rival table names several.
-        best = max(scores.values(), default=0)
-        rivals = [name for name in scores if scores[name] >= (min(2, int(best)) or best)]
-        if len(rivals) > 1 and best:
-            raise InputError(f"{source}: several sheets hold inputs ({', '.join(rivals)}). Choose one with --sheet.")
-        sheet = next(iter(rivals), None)
-        others = [quoted(name) + " (hidden)" * (not pages[name].visible) for name in starts if name != sheet]
-        cover = [
-            (f"the worksheet {quoted(name)}", " ".join(map(str, filter(None, cells))))
-            for name, rows in starts.items()
-            if name != sheet and all(isinstance(cell, str | None) for _, cells in rows for cell in cells)
-            for _, cells in rows
-        ]
-    name = sheet or next(name for name, page in pages.items() if page.visible)
+    starts = {name: start(name) for name in pages if sheet is None and len(pages) > 1}
+    scores = {name: score(rows) for name, rows in starts.items() if rows and pages[name].visible}
+    name = sheet or _best(scores, source) or next(name for name, page in pages.items() if page.visible)
     layout = workbooks.Layout()
-    grid = Grid(place(name), list(_filled(pages[name].rows(layout), place(name))), name=name, cover=cover)
+    grid = Grid(place(name), list(_filled(pages[name].rows(layout), place(name))), name=name)
     grid.comments = [(number, tidy(text)) for number, text in layout.comments[:MAX_COLUMNS]]
-    grid.notes += [f"Worksheets not read: {listed(others)}."] * bool(others)
+    _mention({other: rows for other, rows in starts.items() if rows and other != name}, pages, grid)
     _apply(layout, grid)
     return grid
+
+
+def _best(scores: dict[str, float], source: str) -> str | None:
+    """A worksheet of notes may name one input in a row; a rival table names several."""
+    best = max(scores.values(), default=0)
+    rivals = [name for name in scores if scores[name] >= (min(2, int(best)) or best)]
+    if len(rivals) > 1 and best:
+        raise InputError(f"{source}: several sheets hold inputs ({', '.join(rivals)}). Choose one with --sheet.")
+    return next(iter(rivals), None)
+
+
+def _mention(others: dict[str, list[Row]], pages: dict[str, workbooks.Page], grid: Grid) -> None:
+    """Name the worksheets that are not read, and keep the lines of those that hold only words."""
+    if others:
+        names = (quoted(name) if pages[name].visible else f"{quoted(name)} (hidden)" for name in others)
+        grid.notes.append(f"Worksheets not read: {listed(names)}.")
+    for name, rows in others.items():
+        if all(isinstance(cell, str | None) for _, cells in rows for cell in cells):
+            lines = (" ".join(map(str, filter(None, cells))) for _, cells in rows)
+            grid.cover += [(f"the worksheet {quoted(name)}", line) for line in lines]
 
 
 def _apply(layout: workbooks.Layout, grid: Grid) -> None:
@@ -220,6 +241,7 @@ def _apply(layout: workbooks.Layout, grid: Grid) -> None:
             repeated.append(f"{letter(left)}{top}:{letter(right)}{bottom}")
     if repeated:
         grid.notes.append(f"Merged cells give their value to each row that they cover: {listed(repeated)}.")
+    grid.notes += [f"Warning: {doubt}: {listed(places)}." for doubt, places in layout.doubts.items()]
     rows = sorted(layout.hidden_rows & cells.keys())
     columns = [
         letter(position)

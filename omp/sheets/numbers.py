@@ -5,18 +5,12 @@ import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import Any
 
-from omp.sheets.quantities import CALENDAR, MASS, MONTHS, RATIO, Quantity
-from omp.sheets.words import MARK, unit_named
+from omp.core.quantities import CALENDAR, MASS, MONTHS, RATIO, Quantity, Unit
+from omp.sheets.words import MARK, VOCABULARY, unit_named
 
-#: Ways to write that there is no value.
-NOT_AVAILABLE = frozenset(
-    {"na", "n/a", "n.a.", "#n/a", "nan", "nd", "n.d.", "null", "no data", "no survey", "not surveyed", "missing"}
-    | {"tbc", "tbd", "tba", "pending", "not available", "not known", "unknown", "?"}
-    | {"cancelled", "survey cancelled", "no estimate"}
-    | {"-", "--", "---", "\u2010", "\u2012", "\u2013", "\u2014", "\u2015", "..", "..."}
-)
-
+_BLANKS = frozenset(VOCABULARY["blanks"])
 _NUMBER = re.compile(
     r"(?P<sign>[+-]?)(?P<digits>[.,]?[0-9](?:[0-9.,]|[ '](?=[0-9]{3}(?![0-9])))*)(?P<exponent>[eE][+-]?[0-9]{1,3})?"
     r" ?(?P<unit>(?:[a-zA-Z%][a-zA-Z ]*)?)"
@@ -28,6 +22,11 @@ _WITH_MARK = {
 _FLAG = r"[a-epr#^]|\(?(?i:provisional|prov|preliminary|prelim|estimated?|est|revised|rev|final)\.?\)?|\([pr]\)"
 _MARKED = re.compile(
     rf"{MARK} ?(?P<after>[0-9].*)|(?P<before>.*?[^ ])(?: ?,?{MARK})+|(?P<lettered>.*[0-9]) ?(?:{_FLAG})"
+)
+#: A number followed by its CV, its standard error or its limits: 800 (0.31), 800 ± 120, 800 [480, 1200].
+WITH_SPREAD = re.compile(
+    r"([0-9][0-9., ']*?(?: ?k?t)?) ?(?:(?:±|\+/?-) ?[0-9., ]+%?|[(\[](?:cv|se|sd|±)?[ :=]*[0-9.][-–0-9.,;% to]*[)\]])",
+    re.IGNORECASE,
 )
 _SEASON = re.compile(r"((?:19|20|21)[0-9]{2}) ?[/–-] ?([0-9]{2}|[0-9]{4})")
 _NOVEMBER = re.compile(
@@ -55,6 +54,18 @@ class Shown(float):
         return shown
 
 
+class Scaled(float):
+    """A workbook's number as it is shown, where its format divides it by thousands and names no unit."""
+
+    stored: float
+
+
+class Untrusted(str):
+    """A workbook's cell whose stored value may not be what its author means."""
+
+    why: str
+
+
 def tidy(text: str) -> str:
     """Text with plain single spaces and ordinary digits. Superscripts stay, so a footnote mark is never a digit."""
     if not (text.isascii() and text.isprintable()):
@@ -62,6 +73,12 @@ def tidy(text: str) -> str:
         text = "".join(c if unicodedata.category(c) in ("No", "Lm") else unicodedata.normalize("NFKC", c) for c in kept)
         text = unicodedata.normalize("NFC", text)
     return " ".join(text.split())
+
+
+def listed(items: Iterable[object], most: int = 12, between: str = ", ") -> str:
+    """Items for a message, cut short if they are many."""
+    names = list(dict.fromkeys(map(str, items)))
+    return between.join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def quoted(value: object, longest: int = 80) -> str:
@@ -73,12 +90,14 @@ def quoted(value: object, longest: int = 80) -> str:
 def is_blank(cell: object) -> bool:
     """Whether a cell is empty, or says that there is no value."""
     if isinstance(cell, str):
-        return not cell or unmarked(cell).casefold() in NOT_AVAILABLE
+        return not cell or unmarked(cell).casefold() in _BLANKS
     return cell is None or (isinstance(cell, float) and math.isnan(cell))
 
 
 def unmarked(text: str) -> str:
-    """A value without its footnote marks. In 10³ the mark could be a power, so it stays."""
+    """A value without its footnote marks or its spread. In 10³ the mark could be a power, so it stays."""
+    if spread := WITH_SPREAD.fullmatch(text[:60]):
+        return spread[1]
     match = None if text[-1:].isdecimal() and text[:1].isdecimal() else _MARKED.fullmatch(text[:60])
     if not match or len(text) > 60 or (match["before"] == "10" and text[-1].isdigit()):
         return text
@@ -91,7 +110,7 @@ def _split(text: str) -> re.Match[str] | None:
 
 def is_value(cell: object) -> bool:
     """Whether a cell holds a number, a date or a season, and so cannot be a heading."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or isinstance(cell, Untrusted):
         return cell is not None
     if cell.replace(".", "").replace(",", "").isdecimal():
         return True
@@ -101,6 +120,17 @@ def is_value(cell: object) -> bool:
     if match:
         return not match["unit"] or (unit_named(match["unit"]) is not None and not cell.startswith("000"))
     return bool(_SEASON.fullmatch(text) or _NOVEMBER.fullmatch(text))
+
+
+def whole_year(cell: object) -> int:
+    """The year that a cell holds as a plain number, or 0."""
+    match = re.fullmatch(r"(\d{4})(\.0)?", unmarked(str(cell)))
+    return int(match[1]) if match else 0
+
+
+def is_season(cell: object) -> bool:
+    """Whether a cell is written like 2019/20."""
+    return isinstance(cell, str) and bool(_SEASON.fullmatch(unmarked(cell)))
 
 
 def november_of(cell: object) -> int | None:
@@ -136,9 +166,16 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     return marks
 
 
-def scaled(value: float, power: int) -> float:
+def scaled(value: Any, power: int | None) -> Any:
     """value × 10^power, dividing where that rounds better."""
-    return float(value * 10**power if power >= 0 else value / 10**-power)
+    power = power or 0
+    return value * 10**power if power >= 0 else value / 10**-power
+
+
+def power_of(written: str, unit: Unit) -> int | None:
+    """The power of ten that converts a unit, as it is written, to a quantity's own. None if it does not fit."""
+    powers = {unit_named(name) or name.casefold(): power for name, power in unit.powers.items()}
+    return powers.get(unit_named(written) or written.casefold())
 
 
 def parse(cell: object, quantity: Quantity, power: int | None, marks: set[str], point_is_usual: bool) -> float:
@@ -147,23 +184,29 @@ def parse(cell: object, quantity: Quantity, power: int | None, marks: set[str], 
     `power` converts the unit that the heading names, if it names one. `marks` are the decimal marks proved by the
     rest of the sheet. Without such proof, 1.500 is one and a half only where `point_is_usual`.
     """
+    if isinstance(cell, Untrusted):
+        raise BadValue(f"{quoted(cell)} is not a number that can be trusted: {cell.why}")
     if is_blank(cell):
         return math.nan
     if isinstance(cell, Shown):
-        if cell.unit != "proportion" or quantity.unit is not RATIO:  # the heading's % only repeats the format's
+        if cell.unit != "proportion" or quantity.unit != RATIO:  # the heading's % only repeats the format's
             power = _own_power(f"{cell:g} (format: {cell.unit})", cell.unit, quantity, power)
         else:
             power = 0
     if isinstance(cell, numbers.Real) and not isinstance(cell, bool):
-        return checked(scaled(float(cell), power or 0), f"{float(cell):.10g}", quantity, bare=power is None)
+        return checked(scaled(float(cell), power), f"{float(cell):.10g}", quantity, bare=power is None)
+    return _parse_text(cell, quantity, power, marks, point_is_usual)
+
+
+def _parse_text(cell: object, quantity: Quantity, power: int | None, marks: set[str], point_is_usual: bool) -> float:
     match = _split(unmarked(cell)) if isinstance(cell, str) else None
     readings = _readings(match["digits"]) if match else {}
     if not match or not readings:
-        if quantity.unit is MONTHS:  # most likely a date
-            raise BadValue(f"{quoted(cell)} is not a number. Give the months after 1 May, such as 0.5 for mid-May")
+        if quantity.unit == MONTHS:  # most likely a date
+            raise BadValue(f"{quoted(cell)} is not a number of months, such as 0.5. It should be: {quantity.meaning}")
         raise BadValue(f"{quoted(cell)} is not a number. Correct it, or leave it blank if it is not known")
     if match["unit"]:
-        power = _own_power(str(cell), unit_named(re.sub("month$", "months", match["unit"])), quantity, power)
+        power = _own_power(str(cell), re.sub("month$", "months", match["unit"]), quantity, power)
     values = {mark: float(match["sign"] + digits + (match["exponent"] or "")) for mark, digits in readings.items()}
     if len(set(values.values())) == 1:
         mark = next(iter(values))
@@ -171,12 +214,12 @@ def parse(cell: object, quantity: Quantity, power: int | None, marks: set[str], 
         (mark,) = marks
     else:
         mark = _undisputed_mark(match, values, quantity, power, point_is_usual and not marks)
-    return checked(scaled(values[mark], power or 0), str(cell), quantity, bare=power is None)
+    return checked(scaled(values[mark], power), str(cell), quantity, bare=power is None)
 
 
-def _own_power(written: str, unit: str | None, quantity: Quantity, heading: int | None) -> int:
+def _own_power(written: str, unit: str, quantity: Quantity, heading: int | None) -> int:
     """The power of ten for a unit that stands on the value itself."""
-    own = quantity.unit.powers.get(unit or "")
+    own = power_of(unit, quantity.unit)
     if own is None:
         raise BadValue(f"{quoted(written)} has a unit that does not fit here. Use {quantity.unit.hint}")
     if heading is not None and own != heading:
@@ -184,15 +227,20 @@ def _own_power(written: str, unit: str | None, quantity: Quantity, heading: int 
     return own
 
 
+def is_in_tonnes(quantity: Quantity, power: int | None) -> bool:
+    """Whether a number that is converted by this power of ten is written in tonnes."""
+    return quantity.unit.powers.get("t") == (power or 0)
+
+
 def _undisputed_mark(
     match: re.Match[str], values: dict[str, float], quantity: Quantity, power: int | None, point_is_usual: bool
 ) -> str:
     """The decimal mark of a number like 1,500 or 1.500 where the sheet does not settle it, or else a refusal."""
     written = "," if "," in match["digits"] else "."
-    in_tonnes = quantity.unit is MASS and power == -3
+    in_tonnes = is_in_tonnes(quantity, power)
     if in_tonnes and written == ",":
         return "."  # 450,000 t: no survey or limit is stated to the kilogram
-    if not in_tonnes and written == "." and (point_is_usual or scaled(values[","], power or 0) > quantity.most):
+    if not in_tonnes and written == "." and (point_is_usual or scaled(values[","], power) > quantity.most):
         return "."
     small, large = sorted(values.values())
     raise BadValue(
@@ -205,13 +253,13 @@ def checked(value: float, written: str, quantity: Quantity, *, bare: bool) -> fl
     """The value, if the quantity can take it."""
     if math.isnan(value):
         return value
-    if quantity.unit is CALENDAR:
+    if quantity.unit == CALENDAR:
         if not (value.is_integer() and quantity.least <= value <= quantity.most):
             raise BadValue(f"{quoted(written)} is not a year from {quantity.least:g} to {quantity.most:g}")
     elif math.isinf(value):
         raise BadValue(f"{quoted(written)} is not a finite number")
-    elif value < 0:
-        raise BadValue(f"{quoted(written)} is negative")
+    elif value < quantity.least:
+        raise BadValue(f"{quoted(written)} is {f'below {quantity.least:g}' if quantity.least else 'negative'}")
     elif value > quantity.most:
         raise BadValue(_too_large(value, written, quantity, bare))
     return value + 0.0  # no negative zero
@@ -219,11 +267,11 @@ def checked(value: float, written: str, quantity: Quantity, *, bare: bool) -> fl
 
 def _too_large(value: float, written: str, quantity: Quantity, bare: bool) -> str:
     limit = f"{quantity.most:g} {quantity.unit.name}".strip()
-    if bare and quantity.unit is MASS and value / 1000 <= quantity.most:
+    if bare and quantity.unit == MASS and value / 1000 <= quantity.most:
         return (
             f"{quoted(written)} can only be tonnes, but a bare number is read as thousand tonnes (at most {limit}). "
             f"Write {value / 1000:g}, or {value:.10g}t, or put (t) in the heading"
         )
-    if bare and quantity.unit is RATIO and value <= 100:
+    if bare and quantity.unit == RATIO and value <= 100:
         return f"{quoted(written)} is above {limit}. If it is a percentage, write {value / 100:g} or {value:g}%"
     return f"{quoted(written)} is impossible: the most that can be accepted is {limit}"

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from omp.core.quantities import CALENDAR, INDEX, MASS, TEXT, Quantity
 from omp.errors import InputError
-from omp.sheets.files import listed
-from omp.sheets.headings import IGNORE, Column
-from omp.sheets.numbers import BadValue, Shown, decimal_marks, is_blank, parse, quoted, tidy, unmarked
-from omp.sheets.quantities import CALENDAR, INDEX, MASS, TEXT, WHOLES, Quantity
+from omp.sheets import numbers
+from omp.sheets.headings import Column
+from omp.sheets.numbers import BadValue, Scaled, Shown, is_blank, listed, parse, quoted, scaled, tidy, unmarked
 
 Cells = Sequence[object] | NDArray[Any]
 
@@ -26,7 +26,7 @@ _NOT_PLAIN = re.compile(r"[^0-9.,\n]")
 
 @dataclass
 class Sheet:
-    """Inputs by name, one value a row, in the documents' units. A blank number is NaN and blank text is ''."""
+    """Inputs by name, one value a row, in their family's units. A blank number is NaN and blank text is ''."""
 
     source: str  # empty for keywords and flags
     rows: list[object]  # what the user calls each row
@@ -35,20 +35,27 @@ class Sheet:
     notes: list[str] = field(default_factory=list)
     #: The heading, input and unit of every column that was read.
     read: list[dict[str, str]] = field(default_factory=list)
-    #: For an input that the sheet seems to give outside its table, the refusal that applies unless a keyword gives it.
-    doubts: dict[str, str] = field(default_factory=dict)
+    #: The headings of the other columns, quoted.
+    unused: list[str] = field(default_factory=list)
+    #: For an input whose values are not all from `rows`: the row of each, or None where a keyword gave it.
+    places: dict[str, list[object]] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
 
+    def origin(self, name: str, position: int) -> str:
+        """Where a value came from, in words. Nothing if it is blank."""
+        if name not in self.values or is_blank(self.values[name][position]):
+            return ""
+        row = self.places.get(name, self.rows)[position]
+        return f"{self.source}, row {row}" if self.source and row is not None else f"the option or keyword {name}"
+
     def error(self, problem: object, name: str, position: int | None = None) -> InputError:
         """An error that names the file, the row and the column."""
-        if self.source and name in self.columns:
-            column = self.columns[name]
-            row = "" if position is None else f", row {self.rows[position]}"
-            if not (column.plain or column.chosen or "--column" in str(problem)):
-                problem = f"{problem}. If the column is not {name}, add {column.option(IGNORE)}"
-            return InputError(f"{self.source}{row}, column {quoted(column.heading)}: {problem}.")
+        place = "" if position is None else self.places.get(name, self.rows)[position]
+        if self.source and name in self.columns and place is not None:
+            column, row = self.columns[name], "" if position is None else f", row {place}"
+            return InputError(f"{self.source}{row}, column {quoted(column.heading)}: {column.with_way_out(problem)}.")
         return InputError(f"{name}{'' if position is None or len(self) == 1 else f'[{position}]'}: {problem}.")
 
     def add(self, column: Column, cells: Cells, marks: set[str], point_is_usual: bool) -> None:
@@ -58,18 +65,16 @@ class Sheet:
         position = None
         try:
             power = column.power()
-            usual = {"."} if point_is_usual and power != -3 else set()
+            usual = {"."} if point_is_usual and not numbers.is_in_tonnes(quantity, power) else set()
             values = _plain(cells, quantity, power, marks or usual)
             if values is None:
-                parsed: list[object] = []
+                cells = _unscaled(cells, quantity, power)
+                values = np.empty(len(cells), dtype=object if quantity.unit == TEXT else float)
                 for position, cell in enumerate(cells):
-                    if quantity.unit is TEXT:
-                        parsed.append(_text(cell, quantity))
-                        continue
-                    parsed.append(parse(cell, quantity, power, marks, point_is_usual))
-                    if quantity.unit is INDEX and parsed[position] == 0:
-                        raise BadValue("an index of 0 has no logarithm. Leave it blank if it is missing")
-                values = np.array(parsed, dtype=object if quantity.unit is TEXT else float)
+                    if quantity.unit == TEXT:
+                        values[position] = _text(cell, quantity)
+                    else:
+                        values[position] = parse(cell, quantity, power, marks, point_is_usual)
                 self._note_oddities(column, cells)
         except BadValue as problem:
             raise self.error(problem, name, position) from None
@@ -82,42 +87,7 @@ class Sheet:
         where = f"in column {quoted(column.heading)}"
         self.notes += [f"{quoted(text)} {where} is read as a blank." for text in filter(is_blank, texts)]
         if marked := [quoted(text) for text in texts if unmarked(text) != text]:
-            self.notes.append(f"Footnote marks {where} are left out: {listed(marked, 6)}.")
-
-    def take(self, positions: NDArray[np.intp]) -> None:
-        """Keep these rows, in this order."""
-        self.rows = [self.rows[position] for position in positions]
-        self.values = {name: values[positions] for name, values in self.values.items()}
-
-    def check_parts(self) -> None:
-        """Refuse a western part that exceeds its whole."""
-        for whole, (part, _) in WHOLES.items():
-            if part in self.values and whole in self.values:
-                for position in np.flatnonzero(self.values[part] > self.values[whole]).tolist():
-                    amount, total = self.values[part][position], self.values[whole][position]
-                    raise self.error(f"{amount:g} kt is more than the total, {whole}, of {total:g} kt", part, position)
-
-    def complete_parts(self, *, strict: bool = False) -> None:
-        """Work out a total from its two parts, or the west from the total and the east, where it is blank."""
-        for names in ((whole, *parts) for whole, parts in WHOLES.items() if parts[1] in self.values):
-            total, west, east = (self.values.get(name, np.full(len(self), np.nan)) for name in names)
-            slack = 0.02 * total + 1  # rounding
-            for row in np.flatnonzero((np.abs(west + east - total) > slack) | (east > total))[:3].tolist():
-                beside = "" if math.isnan(west[row]) else f" and {west[row]:g} kt in the west"
-                error = self.error(
-                    f"{east[row]:g} kt{beside} do not add up to the total of {total[row]:g} kt", names[2], row
-                )
-                if strict:
-                    raise error
-                self.notes.append(f"Warning: {error} The total is used.")
-            rest = np.where(east <= total, total - east, np.nan)
-            for name, given, worked, how in (
-                (names[0], total, west + east, "west plus east"),
-                (names[1], west, rest, "the total less the east"),
-            ):
-                if (filled := np.isnan(given) & ~np.isnan(worked)).any():
-                    self.values[name] = np.where(filled, np.round(worked, 9), given)
-                    self.notes.append(f"Where it is not given, {name} is {how}.")
+            self.notes.append(f"Footnote marks and measures of error {where} are left out: {listed(marked, 6)}.")
 
     def sort_by_year(self) -> None:
         """Put the rows in order of year, refusing a blank or repeated one."""
@@ -127,7 +97,9 @@ class Sheet:
                 raise self.error("the year is blank", "year", position)
             if first.setdefault(year, position) != position:
                 raise self.error(f"{year:g} is repeated (see row {self.rows[first[year]]})", "year", position)
-        self.take(np.argsort(self.values["year"]))
+        order = np.argsort(self.values["year"])
+        self.rows = [self.rows[position] for position in order]
+        self.values = {name: values[order] for name, values in self.values.items()}
 
 
 def is_numeric(cells: Cells) -> bool:
@@ -137,17 +109,14 @@ def is_numeric(cells: Cells) -> bool:
 
 def marks_of(columns: Iterable[tuple[Column, Cells]]) -> set[str]:
     """The decimal marks that these columns prove to be in use."""
-    return decimal_marks(
-        cell
-        for column, cells in columns
-        if column.quantity.unit is not TEXT and not is_numeric(cells)
-        for cell in cells
+    return numbers.decimal_marks(
+        cell for column, cells in columns if column.quantity.unit != TEXT and not is_numeric(cells) for cell in cells
     )
 
 
 def _plain(cells: Cells, quantity: Quantity, power: int | None, marks: set[str]) -> NDArray[np.float64] | None:
     """A whole column at once, if it holds only plain numbers that the quantity can take."""
-    if quantity.unit in (TEXT, INDEX, CALENDAR):
+    if quantity.unit in (TEXT, CALENDAR):
         return None
     if not is_numeric(cells):
         kinds = set(map(type, cells)) - {type(None)}
@@ -159,11 +128,23 @@ def _plain(cells: Cells, quantity: Quantity, power: int | None, marks: set[str])
         elif not kinds <= {int, float}:
             return None
     with contextlib.suppress(ValueError, OverflowError):
-        values = np.array(cells, dtype=float)
-        values = values * 10 ** (power or 0) if (power or 0) >= 0 else values / 10 ** -(power or 0)
-        if not (np.isinf(values) | (values < 0) | (values > quantity.most)).any():
+        values = scaled(np.array(cells, dtype=float), power)
+        if not (np.isinf(values) | (values < quantity.least) | (values > quantity.most)).any():
             return np.asarray(values + 0.0)
     return None
+
+
+def _unscaled(cells: Cells, quantity: Quantity, power: int | None) -> Cells:
+    """Choose between what a scaling format shows and what the workbook stores, where only one can be meant."""
+    if quantity.unit == INDEX:  # only its ratios matter
+        return [cell.stored if isinstance(cell, Scaled) else cell for cell in cells]
+    largest = max((cell for cell in cells if isinstance(cell, Scaled)), default=None)
+    if largest and scaled(largest.stored, power) <= quantity.most:
+        raise BadValue(
+            f"a cell holds {largest.stored:.10g} but its format shows {largest:g}, and either may be meant. "
+            "Give the cells a format that does not divide them"
+        )
+    return cells
 
 
 def bare_numbers(cells: Cells, marks: set[str]) -> NDArray[np.float64]:
@@ -182,8 +163,9 @@ def bare_numbers(cells: Cells, marks: set[str]) -> NDArray[np.float64]:
 def choice(text: str, choices: Sequence[str]) -> str | None:
     """The one choice that a cell names, by its initial or among other words: `O`, `Old gear`, `Africana (old)`."""
     written = re.findall(r"[a-z]+", unmarked(text).casefold())
-    found = [each for each in choices if each in written or written == [each[0]]]
-    return found[0] if len(found) == 1 and len(written) < 4 and not {"no", "not"} & set(written) else None
+    exact = [each for each in choices if each.casefold() == text.casefold()]
+    found = exact or [each for each in choices if each in written or written == [each[0]]]
+    return found[0] if exact or (len(found) == 1 and len(written) < 4 and not {"no", "not"} & set(written)) else None
 
 
 def _text(cell: object, quantity: Quantity) -> str:

@@ -11,11 +11,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from omp.core.quantities import Quantity
 from omp.errors import InputError
 from omp.sheets import files
+from omp.sheets.conventions import Conventions
 from omp.sheets.headings import Column, Head, Headings
-from omp.sheets.numbers import tidy
-from omp.sheets.quantities import Quantity
+from omp.sheets.numbers import listed, tidy
 from omp.sheets.sheet import FRAME, Cells, Sheet, marks_of
 
 if TYPE_CHECKING:
@@ -32,41 +33,30 @@ class Settings(NamedTuple):
     years_are: str | None = None
 
 
-def read(
-    data: Data,
-    quantities: Mapping[str, Quantity],
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    years_are: str | None = None,
-) -> Sheet:
+def read(data: Data, headings: Headings, conventions: Conventions, settings: Settings) -> Sheet:
     """The quantities that a file or a DataFrame holds, validated, and in order of year if it has years."""
     from omp.sheets import blocks, reading, tables  # here, so that advice from flags alone starts sooner
 
-    headings = Headings(quantities, columns)
-    if isinstance(data, str | os.PathLike):
-        grid = files.load(Path(data), partial(blocks.score, chosen=list(headings.chosen)), sheet)
-        if headings.skipped:
-            if absent := headings.skipped - {number for number, _ in grid.rows}:
-                raise InputError(f"{grid.source}: --column leaves out row {min(absent)}, which holds nothing.")
-            grid.rows[:] = [row for row in grid.rows if row[0] not in headings.skipped]
-            grid.notes.append(f"Rows left out, as asked: {files.listed(sorted(headings.skipped))}.")
-        found, notes = tables.find(grid, list(headings.chosen))
-        try:
-            result = reading.read(found, headings, grid.source, years_are, point_is_usual=grid.separator == ",")
-        except reading.NoInputs:
-            blocks.check_upright(grid)
-            raise
-        notes += grid.notes
-    elif isinstance(data, pd.DataFrame | Mapping):
+    if not isinstance(data, str | os.PathLike):
         if headings.skipped:
             raise InputError("columns can leave out a row only of a file. Drop it from the DataFrame.")
-        given, notes = ({}, []) if isinstance(data, pd.DataFrame) else _aligned(data)
-        frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(_broadcast(given))
-        result = reading.read([_table(frame)], headings, FRAME, years_are, point_is_usual=True)
-    else:
-        raise InputError(f"The data must be a path or a DataFrame, not {type(data).__name__}.")
-    result.notes += notes
-    result.check_parts()
+        table, notes = as_table(data)
+        result = reading.read([table], headings, conventions, FRAME, settings.years_are, point_is_usual=True)
+        result.notes += notes
+        return result
+    grid = files.load(Path(data), partial(blocks.score, namer=headings.named_by), settings.sheet)
+    if headings.skipped:
+        if absent := headings.skipped - {number for number, _ in grid.rows}:
+            raise InputError(f"{grid.source}: --column leaves out row {min(absent)}, which holds nothing.")
+        grid.rows[:] = [row for row in grid.rows if row[0] not in headings.skipped]
+        grid.notes.append(f"Rows left out, as asked: {listed(sorted(headings.skipped))}.")
+    found, commas = tables.find(grid, headings.named_by), grid.separator == ","
+    try:
+        result = reading.read(found, headings, conventions, grid.source, settings.years_are, point_is_usual=commas)
+    except reading.NoInputs:
+        blocks.check_upright(grid, headings.named_by)
+        raise
+    result.notes += grid.notes
     return result
 
 
@@ -78,7 +68,6 @@ def from_keywords(keywords: Mapping[str, object], quantities: Mapping[str, Quant
     for name, cells in columns.items():  # one at a time: one keyword says nothing of another's decimal mark
         column = Column(quantities[name], name)
         sheet.add(column, cells, marks_of([(column, cells)]), point_is_usual=True)
-    sheet.check_parts()
     if "year" in sheet.values:
         sheet.sort_by_year()
     return sheet
@@ -108,8 +97,14 @@ def _same_labels(one: pd.Index[Any], other: pd.Index[Any]) -> bool:
     return one.equals(other) or (one.is_unique and other.is_unique and set(one) == set(other))
 
 
-def _table(frame: pd.DataFrame) -> Table:
+def as_table(data: object) -> tuple[Table, list[str]]:
+    """A DataFrame or a dictionary as a table, with any note on how its values were paired."""
     from omp.sheets.tables import Table
+
+    if not isinstance(data, pd.DataFrame | Mapping):
+        raise InputError(f"The data must be a path or a DataFrame, not {type(data).__name__}.")
+    given, notes = ({}, []) if isinstance(data, pd.DataFrame) else _aligned(data)
+    frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(_broadcast(given))
 
     def head(position: int, label: object) -> Head:
         texts = (tidy(str(part)) for part in (label if isinstance(label, tuple) else [label]) if pd.notna(part))
@@ -123,7 +118,7 @@ def _table(frame: pd.DataFrame) -> Table:
         if name is not None and name not in frame.columns:
             heads.append(head(len(heads), name))
             cells.append(_cells(str(name), frame.index.get_level_values(level)))
-    return Table(FRAME, heads, cells, list(frame.index))
+    return Table(FRAME, heads, cells, list(frame.index)), notes
 
 
 def _cells(name: str, values: object) -> Cells:

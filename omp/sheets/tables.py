@@ -6,11 +6,11 @@ from dataclasses import dataclass, field, replace
 
 from omp.errors import InputError
 from omp.sheets import files, words
-from omp.sheets.blocks import Finder, cell_at, first_in, is_remark, texts_in
-from omp.sheets.context import Text
+from omp.sheets.blocks import Block, Finder, Namer, cell_at, first_in, is_remark, texts_in
+from omp.sheets.context import Kind, Text
 from omp.sheets.files import Grid, Row, letter
 from omp.sheets.headings import Head
-from omp.sheets.numbers import is_blank, is_value, quoted
+from omp.sheets.numbers import is_blank, is_value, listed, quoted
 from omp.sheets.sheet import Cells
 from omp.sheets.words import MEASURES, REGIONS, SPECIES, SUBJECTS, meaning
 
@@ -18,7 +18,7 @@ _TOTAL = re.compile(r"(grand )?(totals?|sum):?", re.IGNORECASE)
 _AVERAGE = re.compile(r"\b(mean|average|avg|median|min|max|minimum|maximum|sd|stdev|count)\b", re.IGNORECASE)
 
 
-@dataclass
+@dataclass(eq=False)
 class Table:
     """Columns of raw cells under their headings."""
 
@@ -33,110 +33,113 @@ class Table:
     repeats: dict[tuple[object, str], int] = field(default_factory=dict)
 
 
-def _text(row: Row, kind: str) -> Text:
-    return Text(f"row {row[0]}", " ".join(str(cell) for cell in row[1] if cell is not None), kind)
-
-
-def _heads(header: Sequence[Row], grid: Grid, width: int) -> list[Head]:
-    """Each column's own texts from the top down, and those to its left that may extend over it."""
-    own: list[list[str | None]] = []
-    for number, cells in header:
-        line = [None if is_blank(cell) else str(cell) for cell in cells[:width]] + [None] * (width - len(cells))
-        for position in range(width):
-            last = min(grid.spans.get((number, position), position), width - 1)
-            line[position : last + 1] = [line[position]] * (last + 1 - position)
-        own.append(line)
-    heads = []
-    for position in range(width):
-        parts = tuple(dict.fromkeys(text for line in own if (text := line[position])))
-        groups, beside = [], []
-        for level, line in enumerate(own):
-            source = next((p for p in range(position, -1, -1) if line[p]), position)
-            text = line[source]
-            merged = any(grid.spans.get((header[level][0], p)) == source for p in range(source))
-            if not parts or not text or source == position or merged or "year" in meaning(text).tags:
-                continue
-            over_more = any(lower[source] != text for lower in own[level + 1 :]) and any(
-                lower[position] for lower in own[level + 1 :]
-            )
-            cut = any(
-                any(upper[source + 1 : position + 1]) and len(set(upper[source : position + 1])) > 1
-                for upper in own[:level]
-            )
-            if over_more and not cut and any(lower[source] for lower in own[level + 1 :]):
-                groups.append(text)
-            else:
-                beside.append(text)
-        heads.append(Head(letter(position), parts, tuple(groups), tuple(beside)))
-    return heads
-
-
-def find(grid: Grid, chosen: Sequence[str] = ()) -> tuple[list[Table], list[str]]:
-    """The tables of a sheet, and a note of each row that is in none. `chosen` are headings that the user has named."""
+def find(grid: Grid, namer: Namer) -> list[Table]:
+    """The tables of a sheet. Its rows of totals are named in the grid's notes."""
+    grid.rows[:] = [row for row in grid.rows if not re.fullmatch("sep=.?", str(cell_at(row[1], 0)))]
     if not grid.rows:
         raise InputError(f"{grid.source}: the file is empty.")
-    finder = Finder(grid, chosen)
+    finder = Finder(grid, namer)
     blocks = finder.blocks()
     tables: list[Table] = []
-    shared = [Text("the worksheet's name", grid.name, "name")] * bool(grid.name)
-    shared += [Text(place, text, "elsewhere") for place, text in grid.cover]
-    comments = [Text(f"the comment on row {number}", text, "beside") for number, text in grid.comments]
-    passed: list[Row] = []
-    between: list[Row] = []
-    nearest: list[Text] = []
-    for (top, start, end), stop in zip(blocks, [*(block[0] for block in blocks[1:]), len(grid.rows)], strict=False):
-        header, above = grid.rows[start:end], grid.rows[top:start]
-        trailing = _trailing(grid.rows, top, start) if tables else []
-        titles = [_text(row, "title") for row in above if row not in trailing]
+    shared, nearest = _of_the_file(grid), []
+    for block, stop in zip(blocks, [*(block.top for block in blocks[1:]), len(grid.rows)], strict=False):
         if tables:
-            ending = [_text(row, "footnote") for row in above if row in trailing or is_remark(row[1])]
-            ending = [text for text in ending if not text.text.endswith(":")]
-            tables[-1].texts += ending
-            shared += ending
+            titles, ending = _between(grid.rows, block)
             # With no gap to tell, a unit that is stated between two tables may be meant for the first.
-            tables[-1].texts += [replace(text, kind="elsewhere") for text in titles if not text.said.tags & SPECIES]
+            loose = [replace(text, kind="elsewhere") for text in titles if not text.said.tags & SPECIES]
+            tables[-1].texts += ending + loose
+            shared += ending
         else:
-            shared += titles
-            nearest = titles[-1:]
-        body = range(end, stop)
-        width = max(len(cells) for _, cells in header)
-        heads = _heads(header, grid, max(width, *(len(grid.rows[index][1]) for index in body), 0))
-        sections, asides = _sections(finder, body, heads)
-        passed += above + asides
-        opening = {row[0] for section in sections for row in section[0]}
-        footnotes = [_text(row, "footnote") for row in asides if row[0] not in opening and not _is_sum(row[1])]
-        shared += footnotes
-        data = [rows for _, rows in sections if rows]
-        among = [row for row in asides if any(rows[0][0] < row[0] < rows[-1][0] for rows in data)]
-        between += [row for row in among if not _is_sum(row[1]) and not is_remark(row[1])]
-        # A heading that stands alone in its row may be a title that was set in from the left.
-        lone = [_text(row, "lone") for row in header[:-1] if len(texts_in(row[1])) == 1]
-        for opened, rows in sections:
-            if grid.separator:
-                _check_widths(rows, width, grid)
-            numbers = {number for number, _ in rows} if grid.spans else set()
-            padded = [cells + [None] * (len(heads) - len(cells)) for _, cells in rows]
-            table = Table(
-                f"{grid.source}, row {header[-1][0]}",
-                heads,
-                list(zip(*padded, strict=True)) or [() for _ in heads],
-                [number for number, _ in rows],
-                [*([_text(row, "section") for row in opened] or titles), *lone, *footnotes, *comments],
-                [(number, left, right) for (number, left), right in grid.spans.items() if number in numbers],
-                grid.repeats,
-            )
-            tables.append(table)
+            titles = [_text(row, "title") for row in grid.rows[: block.start]]
+            shared, nearest = shared + titles, titles[-1:]
+        tables += _tables(finder, block, stop, titles)
+        shared += [text for text in tables[-1].texts if text.kind == "footnote"]
     if sum(len(table.rows) for table in tables) > files.MAX_ROWS:
         raise InputError(f"{grid.source}: there are more rows than the limit of {files.MAX_ROWS}.")
     for table in tables:
         table.texts += [_seen_from(table, text, text in nearest) for text in shared if text not in table.texts]
-    passed = [row for row in passed if not re.fullmatch("sep=.?", _text(row, "").text)]
-    notes = [f"Row {row[0]} is not used as data: {quoted(_text(row, '').text)}." for row in passed[:12]]
-    notes += [f"Warning: {_text(row, '')}. The rows below it are read like those above." for row in between[:12]]
-    notes += [f"Row {number} has a comment: {quoted(text)}." for number, text in grid.comments[:12]]
-    if passed[12:]:
-        notes.append(f"Nor are these rows: {files.listed((number for number, _ in passed[12:]), 40)}.")
-    return tables, notes
+    return tables
+
+
+def _text(row: Row, kind: Kind) -> Text:
+    """A row as one text, with the commas at which a sentence was split."""
+    cells = [str(cell) for cell in row[1] if cell is not None]
+    return Text(f"row {row[0]}", (" " if cells[0].endswith(":") or _is_sum(row[1]) else ", ").join(cells), kind)
+
+
+def _of_the_file(grid: Grid) -> list[Text]:
+    """The texts that stand in no row."""
+    texts = [Text("the worksheet's name", grid.name, "name", minor=" " not in grid.name)] if grid.name else []
+    texts += [Text(place, text, "elsewhere") for place, text in grid.cover]
+    return texts + [Text(f"the comment on row {number}", text, "beside") for number, text in grid.comments]
+
+
+def _between(rows: Sequence[Row], block: Block) -> tuple[list[Text], list[Text]]:
+    """The lines between two tables, as the second's titles and the first's footnotes. An empty row divides them."""
+    top, start, _ = block
+    gaps = [index for index in range(top, start + 1) if rows[index][0] > rows[index - 1][0] + 1]
+    inner = [index for index in gaps if top < index < start]
+    divide = inner[-1] if inner else start if gaps == [start] else top
+    ending = [_text(rows[n], "footnote") for n in range(top, start) if n < divide or is_remark(rows[n][1])]
+    return [_text(row, "title") for row in rows[divide:start]], [text for text in ending if text.text[-1] != ":"]
+
+
+def _tables(finder: Finder, block: Block, stop: int, titles: list[Text]) -> list[Table]:
+    """A table for each section of the rows below one block of headings."""
+    grid, body = finder.grid, range(block.end, stop)
+    header = grid.rows[block.start : block.end]
+    heads = _heads(header, grid, max(len(cells) for _, cells in grid.rows[block.start : stop]))
+    sections, asides = _Body(finder, body, heads).sections()
+    # A heading that stands alone in its row may be a title that was set in from the left.
+    around = [_text(row, "lone") for row in header[:-1] if len(texts_in(row[1])) == 1]
+    around += [_text(row, "footnote") for row in asides if not _is_sum(row[1])]
+    if sums := [row for row in asides if _is_sum(row[1])]:
+        said = (f"Row {row[0]} is not used as data: {quoted(_text(row, 'footnote').text)}." for row in sums)
+        grid.notes.append(listed(said, 12, " "))
+    tables = []
+    for opening, rows in sections:
+        _check_widths(rows, header, grid)
+        padded = [cells + [None] * (len(heads) - len(cells)) for _, cells in rows]
+        columns: list[Cells] = list(zip(*padded, strict=True)) or [() for _ in heads]
+        table = Table(f"{grid.source}, row {header[-1][0]}", heads, columns, [number for number, _ in rows])
+        table.texts = ([_text(row, "section") for row in opening] or titles) + around
+        table.straddling = [(row, left, right) for (row, left), right in grid.spans.items() if row in table.rows]
+        table.repeats = grid.repeats
+        tables.append(table)
+    return tables
+
+
+def _heads(header: Sequence[Row], grid: Grid, width: int) -> list[Head]:
+    """Each column's own texts from the top down, and those to its left that may extend over it."""
+    lines: list[list[str | None]] = []
+    for number, cells in header:
+        line = [None if is_blank(cell) else str(cell) for cell in cells] + [None] * (width - len(cells))
+        for position in range(width):
+            last = min(grid.spans.get((number, position), position), width - 1)
+            line[position : last + 1] = [line[position]] * (last + 1 - position)
+        lines.append(line)
+    heads = []
+    for position in range(width):
+        parts = tuple(dict.fromkeys(text for line in lines if (text := line[position])))
+        groups: list[str] = []
+        beside: list[str] = []
+        for level, line in enumerate(lines if parts else ()):
+            source = next((p for p in range(position, -1, -1) if line[p]), position)
+            merged = any(grid.spans.get((header[level][0], p)) == source for p in range(source))
+            if source != position and not merged and "year" not in meaning(text := str(line[source])).tags:
+                (groups if _heads_group(lines, level, source, position) else beside).append(text)
+        heads.append(Head(letter(position), parts, tuple(groups), tuple(beside)))
+    return heads
+
+
+def _heads_group(lines: Sequence[Sequence[str | None]], level: int, source: int, position: int) -> bool:
+    """Whether the text in column `source` has others below it and below `position`, and no higher group parts them."""
+    lower = lines[level + 1 :]
+    cut = any(
+        any(line[source + 1 : position + 1]) and len(set(line[source : position + 1])) > 1 for line in lines[:level]
+    )
+    below = any(line[source] for line in lower) and any(line[position] for line in lower)
+    return below and not cut and any(line[source] != lines[level][source] for line in lower)
 
 
 def _seen_from(table: Table, text: Text, nearest: bool) -> Text:
@@ -154,83 +157,96 @@ def _seen_from(table: Table, text: Text, nearest: bool) -> Text:
     return replace(text, kind="elsewhere") if text.kind == "footnote" or (replaced and text.kind == "title") else text
 
 
-def _trailing(rows: Sequence[Row], top: int, start: int) -> list[Row]:
-    """Of the lines between two tables, those that an empty row sets apart from the second one and its title."""
-    gaps = [index for index in range(top, start + 1) if rows[index][0] > rows[index - 1][0] + 1]
-    inner = [index for index in gaps if top < index < start]
-    return list(rows[top : inner[-1] if inner else start if gaps == [start] else top])
-
-
 def _is_sum(cells: Sequence[object]) -> bool:
-    first = first_in(cells)[1]
-    return (
-        isinstance(first, str) and bool(_TOTAL.fullmatch(first) or _AVERAGE.search(first)) and any(map(is_value, cells))
-    )
+    first = str(first_in(cells)[1])
+    return bool(_TOTAL.fullmatch(first) or _AVERAGE.search(first)) and any(map(is_value, cells))
 
 
-def _sections(
-    finder: Finder, body: range, heads: Sequence[Head]
-) -> tuple[list[tuple[list[Row], list[Row]]], list[Row]]:
-    """The rows of data, split wherever a line names a species, a region or a unit; and the rows that are not data."""
-    tags = [meaning(head.text).tags for head in heads]
-    names = [words.named(meaning(head.parts[-1]).tags) if head.parts else None for head in heads]
-    dated = "year" in names
-    last = next((index for index in reversed(body) if not finder.wordy[index]), -1)
-    regional: dict[int, bool] = {}
+class _Body:
+    """The rows below a block of headings."""
 
-    def lists_regions(position: int) -> bool:
-        if position not in regional:
-            texts = {cell_at(finder.rows[index][1], position) for index in body[:2000] if not finder.wordy[index]}
-            regional[position] = any(meaning(text).tags & words.SIDES for text in texts_in(list(texts)))
-        return regional[position] and names[position] != "scenario"
+    def __init__(self, finder: Finder, body: range, heads: Sequence[Head]) -> None:
+        self.rows, self.wordy, self.body = finder.rows, finder.wordy, body
+        self.tags = [meaning(head.text).tags for head in heads]
+        self.names = [words.named(meaning(head.parts[-1]).tags) if head.parts else None for head in heads]
+        #: The last row that has numbers.
+        self.last = next((index for index in reversed(body) if not self.wordy[index]), -1)
+        self._regional: dict[int, bool] = {}
 
-    def is_aside(index: int, cells: list[object]) -> bool:
-        position, first = first_in(cells)
-        if not isinstance(first, str) or (first[-1].isdecimal() and first[0].isdecimal() and not finder.wordy[index]):
+    def sections(self) -> tuple[list[tuple[list[Row], list[Row]]], list[Row]]:
+        """Each run of data, after the lines that open it by naming a species, a region or a unit; and other lines."""
+        sections: list[tuple[list[Row], list[Row]]] = [([], [])]
+        asides = []
+        for index in self.body:
+            row, (opening, data) = self.rows[index], sections[-1]
+            if not self.is_aside(index):
+                data.append(row)
+            elif not self.opens(index, bool(opening or not data)):
+                asides.append(row)
+            elif data:
+                sections.append(([row], []))
+            else:
+                opening.append(row)
+        return sections, asides
+
+    def opens(self, index: int, expected: bool) -> bool:
+        """Whether a line among the rows is a title of those below it."""
+        text = _text(self.rows[index], "footnote")
+        naming = text.said.tags & (SPECIES | words.SIDES) and not text.said.unknown and not text.mark
+        telling = expected or text.said.units or text.said.tags & (SPECIES | REGIONS)
+        return (
+            index < self.last and self.wordy[index] and bool(telling and (naming or not is_remark(self.rows[index][1])))
+        )
+
+    def is_aside(self, index: int) -> bool:
+        """Whether a row is not data."""
+        position, first = first_in(self.rows[index][1])
+        if not isinstance(first, str):
             return False
-        if not finder.wordy[index]:
-            if names[position] == "year":
-                return _is_sum(cells) or is_remark(cells)
-            if names[position] == "scenario" and (index < last or index < body.start + 2):
-                return False  # only at the foot of several rows is "Total" their sum
-            labels = "label" in tags[position] and not tags[position] & MEASURES
-            return bool(_TOTAL.fullmatch(first)) and not labels and not lists_regions(position)
-        texts = texts_in(cells)
+        if self.wordy[index]:
+            return self.is_comment(index, position, first)
+        if first[-1].isdecimal() and first[0].isdecimal():
+            return False
+        if self.names[position] == "year":
+            return _is_sum(self.rows[index][1]) or is_remark(self.rows[index][1])
+        if self.names[position] == "scenario":  # only at the foot of several rows is "Total" their sum
+            return bool(_TOTAL.fullmatch(first)) and index >= max(self.last, self.body.start + 2)
+        labels = "label" in self.tags[position] and not self.tags[position] & MEASURES
+        return bool(_TOTAL.fullmatch(first)) and not labels and not self.lists_regions(position)
+
+    def is_comment(self, index: int, position: int, first: str) -> bool:
+        """Whether a row of words is a remark, and not a row of data that has no numbers."""
+        cells, said = self.rows[index][1], words.prose(first)
+        alone, over = len(texts_in(cells)) == 1, [self.tags[p] for p, cell in enumerate(cells) if isinstance(cell, str)]
         if is_remark(cells):
             return True
-        if dated and not re.fullmatch(r"[0-9\W]+", first):  # but not a heading that was missed
-            return index > last or len(texts) == 1 or not any(tags[p] & SUBJECTS for p, _ in finder.named(cells))
-        said = words.prose(first)
-        if names[position] == "scenario" or "label" in tags[position]:
-            return len(texts) == 1 and (bool(said.units or said.tags & words.SIDES) or len(first.split()) > 3)
-        if len(texts) == 1 and (said.understood or (index > last >= 0 and not re.search("[0-9#=]", first))):
+        if "year" in self.names and not re.fullmatch(r"[0-9\W]+", first):  # but not a heading that was missed
+            return index > self.last or alone or not any(tags & SUBJECTS for tags in over)
+        if self.names[position] == "scenario" or "label" in self.tags[position]:
+            return alone and bool(said.units or said.tags & words.SIDES or len(first.split()) > 3)
+        if alone and (said.understood or (index > self.last >= 0 and not re.search("[0-9#=]", first))):
             return said.understood or " " in first
-        return not any(tags[p] for p, _ in finder.named(cells) if not tags[p] & {"remark"})
+        return all(not tags or "remark" in tags for tags in over)
 
-    sections: list[tuple[list[Row], list[Row]]] = [([], [])]
-    asides = []
-    for index in body:
-        row = finder.rows[index]
-        if not is_aside(index, row[1]):
-            sections[-1][1].append(row)
-            continue
-        asides.append(row)
-        said = words.prose(_text(row, "").text[:2000])
-        naming = said.tags & (SPECIES | words.SIDES) and not said.unknown and not _text(row, "footnote").mark
-        telling = said.units or said.tags & (SPECIES | REGIONS) or not sections[-1][1]
-        if index < last and finder.wordy[index] and (naming or not is_remark(row[1])) and (telling or sections[-1][0]):
-            sections += [([], [])] * bool(sections[-1][1])
-            sections[-1][0].append(row)
-    return sections, asides
+    def lists_regions(self, position: int) -> bool:
+        """Whether a column names regions, so that its "Total" is one of them."""
+        if position not in self._regional:
+            cells = {cell_at(self.rows[index][1], position) for index in self.body[:2000] if not self.wordy[index]}
+            self._regional[position] = any(meaning(text).tags & words.SIDES for text in texts_in(list(cells)))
+        return self._regional[position]
 
 
-def _check_widths(rows: Sequence[Row], width: int, grid: Grid) -> None:
+def _check_widths(rows: Sequence[Row], header: Sequence[Row], grid: Grid) -> None:
     """Refuse a row with more cells than there are headings: an unquoted 1,500 would shift every later value."""
+    width = max(len(cells) for _, cells in header)
     all_padded = len(rows) > 1 and len({len(cells) for _, cells in rows}) == 1
-    for number, cells in rows:
-        if len(cells) > width and (
-            any(cell is not None for cell in cells[width:]) or (grid.separator == "," and not all_padded)
-        ):
+    for number, cells in rows if grid.separator else ():
+        if grid.separator == " " and len(cells) != width:
+            raise InputError(
+                f"{grid.source}, row {number}: its columns are separated by spaces, and the row has {len(cells)} "
+                f"cells for {width} headings. Save it with commas, semicolons or tabs."
+            )
+        if any(cells[width:]) or (len(cells) > width and grid.separator == "," and not all_padded):
             raise InputError(
                 f"{grid.source}, row {number}, column {width + 1}: the row has {len(cells)} cells but there are "
                 f"{width} headings. Put quotation marks round any number or note that holds {grid.separator!r}."

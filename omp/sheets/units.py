@@ -1,28 +1,41 @@
 """The unit of a column, where the text around it or a neighbouring column has a say."""
 
+import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from omp.core.quantities import INDEX, MASS, MONTHS, RATIO
 from omp.sheets import words
-from omp.sheets.context import Text, reaches
+from omp.sheets.context import Text
+from omp.sheets.fields import Field, Part
 from omp.sheets.headings import Column
 from omp.sheets.numbers import BadValue, quoted
-from omp.sheets.quantities import HAKE, MASS, NUMBERS, RATIO
+from omp.sheets.sheet import bare_numbers
 from omp.sheets.words import MEASURES, SPECIES
 
 #: A value is believable in a unit if it lies between a quantity's upper limit and this part of it.
 LEAST_BELIEVABLE = 1 / 4000
 
 
+class Claim(NamedTuple):
+    """A unit that some text states."""
+
+    #: How nearly it names a column: 2 by name, 1 with all the rest, 0 perhaps.
+    rank: int
+    unit: str
+    text: Text
+
+
 def _believable(column: Column, bare: NDArray[np.float64], unit: str) -> NDArray[np.bool_]:
-    converted = bare * 10.0 ** column.quantity.unit.powers.get(unit, 99)
-    return np.asarray((converted >= LEAST_BELIEVABLE * column.quantity.most) & (converted <= column.quantity.most))
+    most, converted = column.quantity.most, bare * 10.0 ** column.quantity.unit.powers.get(unit, math.nan)
+    return np.asarray((converted >= (LEAST_BELIEVABLE * most if most < math.inf else 0)) & (converted <= most))
 
 
-def _unclear_unit(column: Column, cause: object, units: Iterable[str]) -> BadValue:
+def _unclear(column: Column, cause: object, units: Iterable[str]) -> BadValue:
     options = [
         column.option(f"{column.quantity.name} ({each})") for each in units if each in column.quantity.unit.powers
     ]
@@ -30,77 +43,82 @@ def _unclear_unit(column: Column, cause: object, units: Iterable[str]) -> BadVal
     return BadValue(f"{cause}, and it is not clear that this column is in that unit. {remedy} {' or '.join(options)}")
 
 
-def rival_unit(
-    column: Column, columns: Sequence[Column], texts: Sequence[Text], bare: NDArray[np.float64]
-) -> list[str]:
-    """Where a text gives a column another unit than its heading does: refuse if its values suit the text, or warn."""
-    quantity, bare = column.quantity, bare[bare > 0]
-    if column.chosen or quantity.unit not in (MASS, NUMBERS) or not len(bare):
-        return []
-    stated = {
-        unit: text
-        for text in texts
-        if (text.heads or text.kind == "footnote") and reaches(text, column, columns)
-        if not re.search(r"\b(unless|except|converted)\b", text.text.casefold())
-        for tags, unit in text.units
-        if unit in quantity.unit.powers
-        if all(
-            scope & words.NEEDS[quantity.name] for kind in (SPECIES, MEASURES) if (scope := words.implied(tags) & kind)
-        )
-    }
-    for unit, text in stated.items() if column.unit not in stated else ():
-        if _believable(column, bare, unit).all():
-            raise _unclear_unit(column, text, (column.unit, unit))
-        return [f"Warning: {text}, but {quoted(column.heading)} is read in {column.unit}, as it is headed."]
-    return []
-
-
-def beside_tonnes(column: Column, neighbour: str, bare: NDArray[np.float64]) -> list[str]:
-    """For a mass with no unit, where `neighbour` is in tonnes: refuse if it is unlikely in kt, or else warn."""
-    cause = f"{quoted(neighbour)} is in tonnes"
-    if (bare > column.quantity.most / 3).any():
-        raise _unclear_unit(column, cause, ("t", "kt"))
-    option = column.option(f"{column.quantity.name} (t)")
-    said = f"Warning: {cause}, but {quoted(column.heading)} has no unit and is read in kt. If it is not, add {option}."
-    return [said] * bool((bare > 0).any())
-
-
-def stated_unit(
-    column: Column, columns: Sequence[Column], texts: Sequence[Text], bare: NDArray[np.float64], marked: set[str]
-) -> tuple[str, str] | None:
-    """The unit that the text gives a column whose heading has none, and where it says so.
-
-    `bare` are the column's numbers that carry no unit of their own, and `marked` the footnote marks on its cells.
-    """
+def _claims(column: Column, part: Part) -> Iterator[Claim]:
+    """The units that the text states, of those that could be this column's."""
     quantity = column.quantity
-    powers, bare = quantity.unit.powers, bare[bare > 0]
-    if column.unit or quantity.unit not in (MASS, NUMBERS, RATIO) or not len(bare):
-        return None
-    subject = words.NEEDS[quantity.name] & (SPECIES | MEASURES)
-    fitting = {unit for each in columns for unit in each.quantity.unit.powers}
-    claims = []  # how nearly it names this column (2 by name, 1 with all the rest, 0 perhaps), the unit, the text
-    for text in texts:
-        for tags, unit in text.units if text.kind not in ("lone", "label") and reaches(text, column, columns) else ():
-            kinds = [scope for kind in (SPECIES, MEASURES) if (scope := words.implied(tags) & kind)]
-            covers = all(scope & subject for scope in kinds) and text.kind != "elsewhere" and quantity.name not in HAKE
-            # "In millions" over a sheet with no numbers of fish can only be said of its masses.
-            strange = unit == "other" or (unit in ("million", "billion") and unit not in fitting)
-            if unit in powers or (strange and covers and quantity.unit is MASS):
-                claims.append((covers * (2 if kinds else quantity.unit is not RATIO), unit, text))
-    if column.nearby_unit in powers:
-        claims.append((0, column.nearby_unit, Text("a heading to its left", column.nearby_unit, "title")))
-    best = max((rank for rank, _, _ in claims), default=0)
-    claims = [claim for claim in claims if claim[0] == best or claim[2].kind == "beside" or claim[2].mark & marked]
-    agreed = best and len({unit for _, unit, _ in claims}) == 1
-    for rank, unit, text in claims:
-        if powers.get(unit) == 0:
+    fitting = {unit for each in part.siblings for unit in each.quantity.unit.powers}
+    # Where there are indices, which may have any unit, a unit may always be theirs.
+    sure = all(each.unit != INDEX for each in part.headings.quantities.values())
+    for text in part.texts:
+        if text.kind in ("lone", "label") or not text.reaches(column, part.siblings):
             continue
-        believable = _believable(column, bare, unit)
-        pointed = text.kind == "beside" or text.mark & marked or re.search(r"\b(19|20)\d\d\b(?!.\d)", text.text)
-        one_row = pointed and not text.heads and len(bare) > 1
-        too_large = bare > quantity.most  # for the usual unit
-        if believable.all() and (too_large.all() if one_row else agreed or too_large.any()):
-            return unit, text.place
-        if believable.any() or (rank and (agreed or one_row)):
-            raise _unclear_unit(column, text, (unit, quantity.unit.name or "proportion"))
+        for tags, unit in text.units:
+            scopes = list(filter(None, (words.implied(tags) & SPECIES, words.implied(tags) & MEASURES)))
+            covers = sure and text.kind != "elsewhere" and all(scope & words.needs(quantity.name) for scope in scopes)
+            # "In millions" over a sheet with no numbers of fish can only be said of its masses.
+            strange = unit in {"other", "million", "billion"} - fitting and "t" in quantity.unit.powers
+            if unit in quantity.unit.powers or (strange and covers):
+                yield Claim(0 if not covers else 2 if scopes else int(quantity.unit != RATIO), unit, text)
+
+
+def stated_unit(each: Field, part: Part, marks: set[str]) -> Claim | None:
+    """The unit that the text gives a column whose heading has none. One that rivals the heading's may be refused."""
+    assert each.column
+    column = each.column
+    claims = [] if column.quantity.unit == MONTHS else list(_claims(column, part))
+    if column.nearby_unit in column.quantity.unit.powers:
+        claims.append(Claim(0, column.nearby_unit, Text("a heading to its left", column.nearby_unit, "title")))
+    bare = bare_numbers(each.cells, marks) if claims else np.empty(0)
+    if not len(bare := bare[bare > 0]):
+        return None
+    if not column.unit:
+        return _choose(column, claims, bare, each.marks)
+    if not column.chosen and column.quantity.unit != RATIO:
+        _check_rivals(column, [claim for claim in claims if claim.rank], bare)
     return None
+
+
+def _choose(column: Column, claims: list[Claim], bare: NDArray[np.float64], marked: set[str]) -> Claim | None:
+    """The claim that the numbers bear out. `marked` are the footnote marks on the column's cells."""
+    own, best = column.quantity.unit, max(claim.rank for claim in claims)
+    claims = [claim for claim in claims if claim.rank == best or _points(claim.text, marked)]
+    agreed = best and len({claim.unit for claim in claims}) == 1
+    too_large = bare > column.quantity.most  # for the usual unit
+    for claim in (claim for claim in claims if own.powers.get(claim.unit) != 0):
+        believable = _believable(column, bare, claim.unit)
+        pointed = _points(claim.text, marked) or re.search(r"\b(19|20)\d\d\b(?!.\d)", claim.text.text)
+        one_row = pointed and not claim.text.heads and len(bare) > 1
+        if believable.all() and (too_large.all() if one_row else agreed or too_large.any()):
+            return claim
+        if believable.any() or (claim.rank and (agreed or one_row)):
+            raise _unclear(column, claim.text, (claim.unit, own.name or "proportion"))
+    return None
+
+
+def _points(text: Text, marked: set[str]) -> bool:
+    return text.kind == "beside" or bool(text.mark & marked)
+
+
+def _check_rivals(column: Column, claims: list[Claim], bare: NDArray[np.float64]) -> None:
+    """Refuse a title or a footnote that gives a column another unit than its heading does, if its values suit both."""
+    claims = [claim for claim in claims if claim.text.kind not in ("beside", "group")]
+    for claim in claims if all(claim.unit != column.unit for claim in claims) else ():
+        qualified = re.search(r"\b(unless|except|converted)\b", claim.text.text, re.IGNORECASE)
+        if not qualified and _believable(column, bare, claim.unit).all():
+            raise _unclear(column, claim.text, (column.unit, claim.unit))
+
+
+def beside_tonnes(each: Field, part: Part, marks: set[str]) -> list[str]:
+    """Question a mass with no unit beside a column in tonnes. Beside one that is not read, only from 1000 up."""
+    assert each.column
+    read = [column.heading for column in (*part.columns, *part.siblings) if column.unit == "t"]
+    unread = [other.head.text for other in part.fields if "t" in words.meaning(other.head.text).units]
+    if each.column.unit or each.column.quantity.unit != MASS or not (read or unread):
+        return []
+    bare, cause = bare_numbers(each.cells, marks), f"{quoted((read or unread)[0])} is in tonnes"
+    bare = bare[bare > 0] if read else bare[bare >= 1000]
+    if (bare > each.column.quantity.most / 3).any():
+        raise _unclear(each.column, cause, ("t", "kt"))
+    heading, option = quoted(each.column.heading), each.column.option(f"{each.name} (t)")
+    said = f"Warning: {cause}, but {heading} has no unit and is read in kt. If it is not, add {option}."
+    return [said] if len(bare) else []

@@ -1,13 +1,18 @@
-"""XLSX, XLS and ODS workbooks as rows of cells, with what their formats say: units, superscripts, merging, hiding."""
+"""XLSX, XLS and ODS workbooks as rows of cells, with what their formats say: units, superscripts, merging, hiding.
+
+A stored value is taken only where it can be trusted. Otherwise the cell is `Untrusted`, and is refused if it is used.
+"""
 
 import io
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cache, partial
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
+from zipfile import ZipFile
 
-from omp.sheets.numbers import Shown
+from omp.sheets.numbers import Scaled, Shown, Untrusted, is_value, tidy
 from omp.sheets.words import unit_named
 
 Rows = Iterator[tuple[int, list[object]]]
@@ -23,6 +28,20 @@ class Layout:
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     comments: list[tuple[int, str]] = field(default_factory=list)  # row, text
+    #: Each reason to doubt some cells that are read all the same, and their rows.
+    doubts: dict[str, list[int]] = field(default_factory=dict)
+
+    def doubt(self, reason: str, row: int) -> None:
+        """Note a cell to be warned of."""
+        self.doubts.setdefault(f"{reason}, in rows", []).append(row)
+
+
+class Run(NamedTuple):
+    """Characters of a cell that share a font."""
+
+    text: str
+    raised: object = False
+    struck: object = False
 
 
 @dataclass(frozen=True)
@@ -32,6 +51,15 @@ class Page:
     name: str
     visible: bool
     rows: Callable[[Layout], Rows]
+
+
+def unreadable_kind(archive: ZipFile) -> str | None:
+    """What to call a kind of workbook that the libraries do not read."""
+    names = archive.namelist()
+    if "xl/workbook.xml" in names and b"purl.oclc.org/ooxml" in archive.read("xl/workbook.xml"):
+        return "a Strict Open XML spreadsheet"
+    kinds = {"xl/workbook.bin": "a binary workbook (XLSB)", "Index/Document.iwa": "a file of Apple's Numbers"}
+    return next((kind for name, kind in kinds.items() if name in names), None)
 
 
 @cache
@@ -49,14 +77,37 @@ def _format(code: str) -> tuple[str | None, int]:
     return unit_named(label), 1000 ** len(commas[1]) if commas else 1
 
 
-def _shown(value: float, unit: str | None, divisor: int = 1) -> float:
-    value = value / divisor if divisor > 1 else value
-    return Shown.of(value, unit) if unit else value
+def _shown(value: float, unit: str | None, divisor: float = 1) -> float:
+    value = int(value) if float(value).is_integer() else value
+    if unit:
+        return Shown.of(value / divisor, unit)
+    if divisor == 1:
+        return value
+    scaled = Scaled(value / divisor)
+    scaled.stored = value
+    return scaled
 
 
-def _raised(text: str, superscript: object) -> str:
-    """Keep a raised footnote mark from passing for a digit."""
-    return text.translate(_SUPERSCRIPTS) if superscript else text
+def _untrusted(text: object, why: str) -> Untrusted:
+    cell = Untrusted(text)
+    cell.why = why
+    return cell
+
+
+def _uncalculated(formula: str) -> Untrusted:
+    return _untrusted(formula, "this formula was never calculated. Recalculate the workbook and save it again")
+
+
+def _written(runs: Iterable[Run], layout: Layout, row: int) -> str:
+    """A cell's text. A raised footnote mark never passes for a digit, and a struck-out number is not trusted."""
+    runs = [run._replace(text=run.text.translate(_SUPERSCRIPTS)) if run.raised else run for run in runs]
+    whole, kept = "".join(run.text for run in runs), "".join(run.text for run in runs if not run.struck)
+    if whole.split() == kept.split():
+        return whole
+    if is_value(tidy(whole)) or is_value(tidy(kept)):
+        return _untrusted(whole, "it is struck out, or part of it is. Delete what no longer holds")
+    layout.doubt("struck-out words are left out", row)
+    return kept
 
 
 def xlsx(content: bytes) -> list[Page]:
@@ -73,13 +124,36 @@ def xlsx(content: bytes) -> list[Page]:
 
     book: Any = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, rich_text=True)
 
+    # openpyxl reports a full calculation even where the file asks for none, so the file itself is searched.
+    settings = b"".join(book._archive.read(name) for name in book._archive.namelist() if name.endswith("workbook.xml"))
+    stale = re.search(rb'fullCalcOnLoad="(1|true)"|calcOnSave="(0|false)"|calcCompleted="(0|false)"', settings)
+
     class Parser(WorkSheetParser):
         def parse_cell(self, element: Any) -> Any:
             cell: Any = super().parse_cell(element)
-            # A formula that was never calculated stands as its own text, to be refused and not taken for a blank.
-            if cell["value"] is None and cell["data_type"] == "n" and element.find(FORMULA_TAG) is not None:
-                cell["value"] = f"={element.findtext(FORMULA_TAG)}"
-            return cell
+            return cell | {"formula": element.findtext(FORMULA_TAG)}
+
+    @cache
+    def style(number: int) -> tuple[str, bool]:
+        cell = ReadOnlyCell(book.worksheets[0], 1, 1, None, style_id=number)
+        return cell.number_format or "", bool(cell.font.strike)
+
+    def value(cell: dict[str, Any], layout: Layout) -> object:
+        stored, (code, struck) = cell["value"], style(cell["style_id"]) if cell["style_id"] else ("", False)
+        if cell["formula"] is not None:
+            # A program that cannot calculate stores nothing, as openpyxl does, or 0, as XlsxWriter does.
+            if cell["data_type"] == "n" and (stored is None or (stale and stored == 0)):
+                return _uncalculated(f"={cell['formula']}")
+            if stale:
+                layout.doubt("the workbook was saved without calculating, so a formula may be out of date", cell["row"])
+        if isinstance(stored, CellRichText):
+            fonts = [getattr(run, "font", None) for run in stored]
+            raised = [font and font.vertAlign == "superscript" for font in fonts]
+            runs = map(Run, map(str, stored), raised, (font.strike if font else struck for font in fonts))
+            return _written(runs, layout, cell["row"])
+        if stored is None or struck:
+            return stored if stored is None else _written([Run(str(stored), struck=True)], layout, cell["row"])
+        return _shown(stored, *_format(code)) if code and cell["data_type"] == "n" else stored
 
     def comments(page: Any) -> Iterator[tuple[int, str]]:
         links = get_rels_path(page._worksheet_path)  # type: ignore[no-untyped-call]
@@ -88,25 +162,15 @@ def xlsx(content: bytes) -> list[Page]:
             yield from ((coordinate_to_tuple(cell)[0], comment.text) for cell, comment in found.comments)
 
     def rows(page: Any, layout: Layout) -> Rows:
-        @cache
-        def shown_as(style: int) -> tuple[str | None, int]:
-            return _format(ReadOnlyCell(page, 1, 1, None, style_id=style).number_format or "")
-
         with page._get_source() as source:
             formats = (book.epoch, book._date_formats, book._timedelta_formats)
             parser: Any = Parser(source, page._shared_strings, True, *formats, rich_text=True)
             for number, found in parser.parse():
                 cells: list[object] = []
                 for cell in found:
-                    if (value := cell["value"]) is None:
-                        continue
-                    if isinstance(value, CellRichText):
-                        fonts = [getattr(getattr(run, "font", None), "vertAlign", None) for run in value]
-                        value = "".join(map(_raised, map(str, value), (font == "superscript" for font in fonts)))
-                    elif cell["data_type"] == "n" and cell["style_id"] and not isinstance(value, str):
-                        value = _shown(value, *shown_as(cell["style_id"]))
-                    cells += [None] * (cell["column"] - len(cells))
-                    cells[cell["column"] - 1] = value
+                    if (held := value(cell, layout)) is not None:
+                        cells += [None] * (cell["column"] - len(cells))
+                        cells[cell["column"] - 1] = held
                 yield number, cells
         for area in parser.merged_cells.mergeCell if parser.merged_cells else ():
             layout.merged.append((area.min_row, area.max_row, area.min_col - 1, area.max_col - 1))
@@ -126,21 +190,26 @@ def xls(content: bytes) -> list[Page]:
 
     book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
 
-    def value(page: Any, row: int, column: int) -> object:
+    def value(page: Any, row: int, column: int, layout: Layout) -> object:
         cell = page.cell(row, column)
-        if cell.ctype == xlrd.XL_CELL_NUMBER:
-            code = book.format_map[book.xf_list[cell.xf_index].format_key].format_str
-            return _shown(int(cell.value) if cell.value.is_integer() else cell.value, *_format(code))
+        style = book.xf_list[cell.xf_index]
+        struck = book.font_list[style.font_index].struck_out
+        if cell.ctype == xlrd.XL_CELL_NUMBER and not struck:
+            return _shown(cell.value, *_format(book.format_map[style.format_key].format_str))
         if cell.ctype == xlrd.XL_CELL_DATE:
             return xlrd.xldate_as_datetime(cell.value, book.datemode)
         if cell.ctype == xlrd.XL_CELL_BOOLEAN:
             return bool(cell.value)
         if cell.ctype == xlrd.XL_CELL_ERROR:
             return xlrd.error_text_from_code[cell.value]
-        text = cell.value
-        for start, font in page.rich_text_runlist_map.get((row, column), ()):
-            text = text[:start] + _raised(cell.value[start:], book.font_list[font].escapement == 1)
-        return text
+        if cell.ctype == xlrd.XL_CELL_TEXT and not cell.value:  # xlwt stores every formula so, and xlrd hides formulas
+            layout.doubt("a formula gives empty text or was never calculated, and is read as a blank", row + 1)
+        text, fonts = str(cell.value), {0: None} | dict(page.rich_text_runlist_map.get((row, column), ()))
+        runs = []
+        for start, end in pairwise([*fonts, len(text)]):
+            font = book.font_list[fonts[start]] if fonts[start] is not None else None
+            runs.append(Run(text[start:end], font and font.escapement == 1, font.struck_out if font else struck))
+        return _written(runs, layout, row + 1)
 
     def rows(page: Any, layout: Layout) -> Rows:
         layout.merged += [(top + 1, bottom, left, right - 1) for top, bottom, left, right in page.merged_cells]
@@ -148,7 +217,7 @@ def xls(content: bytes) -> list[Page]:
         layout.hidden_columns |= {column for column, info in page.colinfo_map.items() if info.hidden}
         layout.comments += [(row + 1, note.text) for (row, _), note in page.cell_note_map.items()]
         for row in range(page.nrows):
-            yield row + 1, [value(page, row, column) for column in range(page.row_len(row))]
+            yield row + 1, [value(page, row, column, layout) for column in range(page.row_len(row))]
 
     return [Page(page.name, not page.visibility, partial(rows, page)) for page in book.sheets()]
 
@@ -158,9 +227,23 @@ def ods(content: bytes) -> list[Page]:
     import odfdo
 
     document: Any = odfdo.Document(io.BytesIO(content))
-    position = "starts-with(@style:text-position, 'super') or starts-with(@style:text-position, '33')"
-    raised = f"//style:style[style:text-properties[{position}]]"
-    superscripts = {style.name for style in document.content.get_elements(raised)}
+
+    def styles(path: str) -> list[Any]:
+        return [style for part in (document.content, document.styles) for style in part.get_elements(path)]
+
+    def text_styles(test: str) -> set[str]:
+        return {style.name for style in styles(f"//style:style[style:text-properties[{test}]]")}
+
+    raised = text_styles("starts-with(@style:text-position, 'super') or starts-with(@style:text-position, '33')")
+    struck = text_styles("@style:text-line-through-style != 'none'")
+    factors = {
+        number.parent.get_attribute_string("style:name"): float(number.get_attribute_string("number:display-factor"))
+        for number in styles("//number:number[@number:display-factor]")
+    }
+    divisors = {
+        style.name: factors.get(style.get_attribute_string("style:data-style-name"), 1)
+        for style in styles("//style:style[@style:data-style-name]")
+    }
 
     def count(element: Any, name: str) -> int:
         return int(element.get_attribute_string(f"table:number-{name}") or 1)
@@ -168,47 +251,63 @@ def ods(content: bytes) -> list[Page]:
     def hidden(element: Any) -> bool:
         return element.get_attribute_string("table:visibility") in ("collapse", "filter")
 
-    def text(element: Any) -> str:
-        own = _raised(element.text or "", element.get_attribute_string("text:style-name") in superscripts)
-        return (
-            own
-            + " " * (element.tag in ("text:s", "text:line-break"))
-            + "".join(text(child) + (child.tail or "") for child in element.children)
-        )
+    def runs(element: Any, crossed: bool = False) -> Iterator[Run]:
+        style = element.get_attribute_string("text:style-name")
+        own = " " if element.tag in ("text:s", "text:line-break") else element.text or ""
+        yield Run(own, style in raised, crossed := crossed or style in struck)
+        for child in element.children:
+            yield from runs(child, crossed)
+            yield Run(child.tail or "", struck=crossed)
 
-    def value(cell: Any) -> object:
-        kind = cell.get_attribute_string("office:value-type")
+    def value(cell: Any, style: str, layout: Layout, row: int) -> object:
+        kind, formula = cell.get_attribute_string("office:value-type"), cell.get_attribute_string("table:formula")
         if kind in ("date", "boolean"):
             return cell.get_value()
-        shown = " ".join(text(child) for child in cell.children if child.tag == "text:p")
+        lines = [child for child in cell.children if child.tag == "text:p"]
+        shown = _written([run for line in lines for run in (Run(" "), *runs(line, style in struck))][1:], layout, row)
         if kind not in ("float", "percentage", "currency"):
-            unworked = None if kind else cell.get_attribute_string("table:formula")
+            unworked = _uncalculated(formula) if formula and not kind else None
             return shown or cell.get_attribute_string("office:string-value") or unworked
         number = float(cell.get_attribute_string("office:value"))
+        if isinstance(shown, Untrusted) or re.match("#[A-Z]|Err:", shown):  # an error may be stored as 0
+            return shown
+        if formula and not shown and not number:
+            return _uncalculated(formula)
         unit = "proportion" if kind == "percentage" else unit_named(shown.lstrip("0123456789.,' \u00a0"))
-        return _shown(int(number) if number.is_integer() else number, unit)
+        return _shown(number, unit, divisors.get(style, 1))
 
     def rows(table: Any, layout: Layout) -> Rows:
-        position = 0
+        defaults: list[str] = []  # the style of each column's cells
         for column in table.get_elements("descendant::table:table-column"):
-            start, position = position, position + count(column, "columns-repeated")
-            layout.hidden_columns.update(range(start, min(position, _WIDEST)) if hidden(column) else ())
+            start, repeats = len(defaults), min(count(column, "columns-repeated"), _WIDEST - len(defaults))
+            defaults += [column.get_attribute_string("table:default-cell-style-name")] * repeats
+            layout.hidden_columns.update(range(start, len(defaults)) if hidden(column) else ())
+        defaults += [""] * (_WIDEST - len(defaults))
         number = 1
         for row in table.get_elements("descendant::table:table-row"):
-            cells: list[object] = []
-            position = 0
-            for cell in row.children:
-                repeats = min(count(cell, "columns-repeated"), _WIDEST)
-                if cell.tag == "table:table-cell" and position < _WIDEST and (found := value(cell)) is not None:
-                    cells += [None] * (position - len(cells)) + [found] * repeats
-                    down, across = count(cell, "rows-spanned") - 1, count(cell, "columns-spanned") - 1
-                    layout.merged += [(number, number + down, position, position + across)] * bool(down or across)
-                position += repeats
-            layout.comments += [(number, text(line)) for line in row.get_elements("*/office:annotation/text:p")]
+            cells = row_cells(row, defaults, layout, number)
+            lines = row.get_elements("*/office:annotation/text:p")
+            layout.comments += [(number, "".join(run.text for run in runs(line))) for line in lines]
             first, number = number, number + count(row, "rows-repeated")
             for each in range(first, number) if cells else ():
-                layout.hidden_rows.update([each] * hidden(row))
+                if hidden(row):
+                    layout.hidden_rows.add(each)
                 yield each, cells
+
+    def row_cells(row: Any, defaults: list[str], layout: Layout, number: int) -> list[object]:
+        cells: list[object] = []
+        position = 0
+        for cell in row.children:
+            repeats = min(count(cell, "columns-repeated"), _WIDEST)
+            if cell.tag == "table:table-cell" and position < _WIDEST:
+                style = cell.get_attribute_string("table:style-name") or defaults[position]
+                if (found := value(cell, style, layout, number)) is not None:
+                    cells += [None] * (position - len(cells)) + [found] * repeats
+                    down, across = count(cell, "rows-spanned") - 1, count(cell, "columns-spanned") - 1
+                    if down or across:
+                        layout.merged.append((number, number + down, position, position + across))
+            position += repeats
+        return cells
 
     concealed = "//style:style[style:table-properties/@table:display='false']"
     unseen = {style.name for style in document.content.get_elements(concealed)}

@@ -181,7 +181,7 @@ def outcome(path, layout, expected, years_are=None):
     return "read" if same else "wrong"
 
 
-@pytest.mark.parametrize("seeds", [range(120), pytest.param(range(120, 1000), marks=pytest.mark.slow)], ids=str)
+@pytest.mark.parametrize("seeds", [range(48), pytest.param(range(48, 1000), marks=pytest.mark.release)], ids=str)
 def test_no_layout_is_misread(save, seeds):
     expected = {may: clean(may) for may in (False, True)}
     assert expected[True].loc[0, "sardine_tab_with_anchovy"] == pytest.approx(50.050, abs=5e-4)

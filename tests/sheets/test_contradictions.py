@@ -71,7 +71,8 @@ def test_a_row_that_is_not_the_november_survey_is_refused(typed, heading, first,
 
 @pytest.mark.parametrize("text", [f"Type: Forecast|{HEAD}|2019,800,65", f"{HEAD}|2019,800*,65|* forecast"])
 def test_a_title_or_a_footnote_about_forecasts_is_warned_of(typed, text):
-    assert "orecast', but every value is read as observed" in "".join(omp.advise("omp18", typed(text)).attrs["notes"])
+    notes = "\n".join(omp.advise("omp18", typed(text)).attrs["notes"])
+    assert re.search("Warning: .*orecast'.*every value is an observation", notes)
 
 
 def test_a_mass_beside_tonnes_is_refused_if_large_and_otherwise_warned_of(typed):

@@ -146,7 +146,6 @@ def test_what_is_not_the_total_survey_gives_no_tac(typed, text):
         (f"Recruit biomass|{HEAD}|{BODY}", "Recruit biomass"),
         (f"Model estimates|{HEAD}|{BODY}", "Model estimates"),
         (f"Lower 95% confidence limits|{HEAD}|{BODY}", "Lower 95%"),
-        (f"{HEAD},Stratum|2019,800,65,B|2020,450,,B", "Stratum B"),
         (f"{HEAD},Main fishing area|2019,800,65,West|2020,450,,South", "Main fishing area"),
         ("year,sardine_biomass,previous_sardine_tac,Region|2019,800,65,West|2020,450,,South", "Region"),
         (f"{HEAD},Quota year|2019,800,65,2019/20|2020,450,,2020/21", "Quota year"),
@@ -184,11 +183,7 @@ def test_a_doubt_is_quoted_with_an_option_that_settles_it(typed, text, quote):
             (f"{title}|{HEAD}|2018,800,65|2019,450,", title)
             for title in (
                 "Years are cruise years",
-                "Year = when the biomass was measured",
                 "Each survey sets the TAC of the following year",
-                "Spawner biomass survey results",
-                "Biomass at the end of each year",
-                "Biomass in December",
             )
         ),
         ("Year,Sardine biomass Nov y,Previous sardine TAC|2018,800,65|2019,450,", "Sardine biomass Nov y"),
@@ -207,6 +202,27 @@ def test_a_doubt_about_the_year_is_settled_by_years_are(typed, text, quote):
     with pytest.raises(omp.InputError, match=f"'{quote}'.*--years-are survey"):
         omp.advise("omp18", typed(text))
     assert limits(omp.advise("omp18", typed(text), years_are="survey")) == CLEAN
+
+
+@pytest.mark.parametrize(
+    ("text", "quote"),
+    [
+        (f"{HEAD},Stratum|2019,800,65,B|2020,450,,B", "Stratum B"),
+        *(
+            (f"{title}|{HEAD}|{BODY}", title)
+            for title in (
+                "Year = when the biomass was measured",
+                "Spawner biomass survey results",
+                "Biomass at the end of each year",
+                "Biomass in December",
+            )
+        ),
+    ],
+)
+def test_a_doubt_that_is_no_known_phrase_is_shown_beside_what_was_assumed(typed, text, quote):
+    advice = omp.advise("omp18", typed(text))
+    assert limits(advice) == CLEAN
+    assert re.search(f"Warning: .*'{quote}'.*year of the limits.*kt for.*whole coast", notes(advice))
 
 
 def test_a_table_of_may_surveys_keeps_its_own_years(typed):
@@ -318,7 +334,7 @@ def test_a_gap_withholds_only_the_limits_that_need_it(typed, gap):
     advice = omp.advise("omp18", typed(f"{HEAD}|2019,800,65|2020,{gap},|2021,800,|2022,450,65"))
     assert limits(advice) == {2019: 99.2, 2022: 65}
     assert re.search(r"2020: sardine_tac_initial.* need sardine_biomass", notes(advice))
-    assert re.search(r"2021: sardine_tac_initial.* need previous_sardine_tac", notes(advice))
+    assert re.search(r"2021: limits that rest on a blank one of the year before", notes(advice))
 
 
 def test_a_share_that_cannot_be_judged_withholds_the_sardine_tac_alone(typed):

@@ -8,19 +8,27 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from omp.core.family import declared
 from omp.errors import InputError
 from omp.sheets import files
-from omp.sheets.quantities import HAKE, PELAGIC, SCENARIO, YEAR
-from omp.sheets.sources import from_keywords, read
+from omp.sheets.cases import read_cases
+from omp.sheets.sources import Settings, from_keywords
 
-QUANTITIES = {"year": YEAR, "scenario": SCENARIO} | PELAGIC
+PELAGIC = declared("pelagic")
+QUANTITIES = {each.name: each for each in PELAGIC.inputs}
+
+
+def read(data, name=None, family=PELAGIC):
+    return read_cases(family, family.told if family is PELAGIC else family.input_names, data, None, Settings(name), {})[
+        0
+    ]
 
 
 @pytest.fixture
 def sheet(tmp_path):
     def load(text):
         (tmp_path / "in.csv").write_text(text, encoding="utf-8")
-        return read(tmp_path / "in.csv", QUANTITIES)
+        return read(tmp_path / "in.csv")
 
     return load
 
@@ -34,7 +42,7 @@ def book(tmp_path):
             for row in rows:
                 page.append(row)
         workbook.save(tmp_path / "in.xlsx")
-        return read(tmp_path / "in.xlsx", QUANTITIES, name)
+        return read(tmp_path / "in.xlsx", name)
 
     return load
 
@@ -51,6 +59,8 @@ def book(tmp_path):
         ("Sardine biomass (million t)\n0.45", 450),
         ("sardine_biomass\n450 000t", 450),
         ("sardine_biomass\n450 kt", 450),
+        ('"year" "sardine_biomass"\n2019 800', 800),
+        ("year   sardine_biomass\n2019   800", 800),
         ("sardine_biomass,unit\n450,t", 0.45),
         ("sardine_biomass\n800¹", 800),
         ('sardine_biomass,notes\n"1,500",x', 1500),
@@ -177,14 +187,14 @@ def test_files_of_other_kinds(tmp_path):
         archive.writestr("content.xml", "<a/>")
     for name in ("old.xls", "picture.png", "open.ods", "absent.csv", "."):
         with pytest.raises(InputError, match=tmp_path.name):
-            read(tmp_path / name, QUANTITIES)
+            read(tmp_path / name)
 
 
 def test_frames_may_have_units_nullable_columns_and_years_as_index():
     frame = pd.DataFrame(
         {"Sardine biomass (t)": pd.array([None, 450_000], "Int64")}, pd.Index([2020, 2019], name="Year")
     )
-    values = read(frame, QUANTITIES).values
+    values = read(frame).values
     np.testing.assert_array_equal([values["year"], values["sardine_biomass"]], [[2019, 2020], [450, np.nan]])
 
 
@@ -246,9 +256,8 @@ def test_an_average_below_the_years_is_passed_over_but_a_scenario_of_that_name_i
     [
         ("input,2019,2020\nsardine_biomass,800,900\nprevious_sardine_tac,65,", "Transpose"),
         ("Year,2019,2020\nSardine biomass (t),800000,900000", "Transpose"),
-        ('"year" "sardine_biomass"\n2019 800', "separated by spaces"),
-        ("year   sardine_biomass\n2019   800", "separated by spaces"),
-        ("year,survey_start\n2019,15 May 2019", "0.5 for mid-May"),
+        ("year   sardine_biomass\n2019   1 800", "separated by spaces"),
+        ("year,survey_start\n2019,15 May 2019", "such as 0.5.*months after 1 May"),
     ],
 )
 def test_a_sheet_of_another_shape_is_told_the_remedy(sheet, text, remedy):
@@ -265,4 +274,4 @@ def test_a_column_of_real_tacs_is_said_not_to_be_carried(sheet):
 
 def test_a_hake_history_may_say_that_its_surveys_are_in_tonnes(tmp_path):
     (tmp_path / "in.csv").write_text("Surveys in tonnes\ntac,survey_west_capensis\n120,75000", encoding="utf-8")
-    assert read(tmp_path / "in.csv", HAKE).values["tac"].tolist() == [120]
+    assert read(tmp_path / "in.csv", family=declared("hake")).values["tac"].tolist() == [120]
