@@ -31,8 +31,8 @@ def calibrate(
     Example:
       omp calibrate hake-rob37 --save fitted.toml
     """
-    target = options.destination(out, model)
-    options.check_extra("--save", save, (".toml",), out.output, model)
+    target = options.destination(out)
+    options.check_extra("--save", save, (".toml",), out.output)
 
     import tomlkit
 

@@ -16,7 +16,6 @@ from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 import typer
 
 from omp.cli.groups import Group, Options
-from omp.core.family import RECONSTRUCTED as RECONSTRUCTED
 from omp.core.family import SHIPPED, declared
 from omp.core.resources import DATA, real, will_read, will_write, write_atomic
 from omp.errors import InputError, unknown

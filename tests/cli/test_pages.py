@@ -15,9 +15,9 @@ from omp.cli.simulate import MAX_VALUES
 from omp.core.family import ANY, declared
 from omp.core.resources import BOOK, DATA, MAX_TOML_BYTES
 from omp.sheets import files
-from omp.sheets.quantities import HAKE, PELAGIC
 from omp.simulation.loop import MAX_REPLICATES
 
+HAKE, PELAGIC = declared("hake").input_names, {each.name: each for each in declared("pelagic").inputs}
 COMMANDS = typer.main.get_command(app).commands
 
 
