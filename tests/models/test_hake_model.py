@@ -21,7 +21,7 @@ from omp.models.hake.observation import Observer
 from omp.reproduction.study import WORKING, Study
 from omp.rules import procedures
 from omp.rules.hake.indices import INDICES, SPECIES
-from omp.simulation.loop import close_loop, simulate_batch
+from omp.simulation.loop import close_loop, simulate_all
 
 MODELS = [name for name in models.names() if name.startswith("hake-")]
 NO_LUCK = {f"{name}_{species}": 0.0 for name in ("recruitment_sd", "index_sd") for species in SPECIES}
@@ -269,11 +269,12 @@ def test_recruitment_is_right_on_average():
 
 
 @pytest.mark.parametrize(
-    ("name", "changes"),
-    [("hake-a2a", {"target_paradoxus": [0.0, 0.02, 0.04]}), ("hake-b3a", {"a_paradoxus": [90.0, 150.0]})],
+    ("name", "parameter", "values"),
+    [("hake-a2a", "target_paradoxus", [0.0, 0.02, 0.04]), ("hake-b3a", "a_paradoxus", [90.0, 150.0])],
 )
-def test_a_batch_is_bit_identical_to_single_runs(name, changes):
-    for together in simulate_batch(name, None, changes, replicates=23):
+def test_a_batch_is_bit_identical_to_single_runs(name, parameter, values):
+    candidates = [omp.procedure(name, **{parameter: value}) for value in values]
+    for _, together in simulate_all(candidates, omp.model("hake-rsa"), 23, 1):
         alone = omp.simulate(together.procedure, replicates=23)
         for variable in alone.variables:
             np.testing.assert_array_equal(together[variable], alone[variable], err_msg=variable)

@@ -26,7 +26,8 @@ class Biology:
 
     def per_recruit(self, extra_mortality: float = 0.0) -> list[float]:
         """Return the numbers at age that one recruit a year leaves at equilibrium."""
-        survival = [math.exp(-rate - extra_mortality * (age > 0)) for age, rate in enumerate(self.mortality)]
+        juvenile, *older = self.mortality
+        survival = [math.exp(-juvenile), *(math.exp(-rate - extra_mortality) for rate in older)]
         numbers = [math.prod(survival[:age]) for age in range(len(survival))]
         numbers[-1] /= max(1 - survival[-1], 0.05)
         return numbers
