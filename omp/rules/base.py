@@ -13,6 +13,7 @@ from functools import cached_property, lru_cache
 from typing import Any, Literal
 
 import numpy as np
+from pydantic import Field
 
 from omp.core.family import Family, declared
 from omp.core.records import Array, NonNegative, Positive, Record, Share, ShareBelowOne
@@ -36,7 +37,9 @@ class Parameters(Record):
     """The control parameters of a rule. In a sweep, a numeric one holds a column of candidates."""
 
     reading: Literal["intended", "printed"] = "intended"
-    when_missing: Literal["refuse", "hold", "last-survey"] = "refuse"
+    when_missing: Literal["refuse", "hold", "last-survey"] = Field(
+        "refuse", description="After a missed survey: refuse, hold last year's limits, or use the last-survey"
+    )
 
 
 @dataclass

@@ -40,7 +40,6 @@ FILES = Kind(
     keys={"rule": str, "model": str, "warning": str, "reading": str, "tune": str, "fixed": dict, "schedule": dict},
     details=frozenset({"symbol", "unit", "source", "note"}),
 )
-_WHEN_MISSING = {"source": "ours", "note": "After a missed survey: refuse, hold last year's limits, or last-survey"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -340,6 +339,10 @@ def _load(path: Path) -> Procedure:
     rule = _rule(file["rule"])
     values, details = split(file["parameters"])
     owner = path.stem if shipped else str(path)
+    fields = rule.parameters.model_fields
+    described = {
+        name: {"source": "ours", "note": each.description} for name, each in fields.items() if each.description
+    }
     loaded = Procedure(
         name=path.stem,
         label=file.get("label", path.stem),
@@ -347,7 +350,7 @@ def _load(path: Path) -> Procedure:
         model=file.get("model", ""),
         rule=rule,
         record=validated(rule.parameters, values | {"reading": file.get("reading", "intended")}, owner),
-        details=details | {"when_missing": _WHEN_MISSING},
+        details=details | {name: about for name, about in described.items() if name not in details},
         warning=file.get("warning", ""),
         tune=file.get("tune", ""),
         fixed=custom.checked_fixed(rule, file.get("fixed", {})),

@@ -147,9 +147,14 @@ def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = 
             known = procedure.decide(known)
             if later := fishery.fish_early(year, known):
                 known = procedure.decide(known | later)
-            for name in limits:
+            for name in (name for name in limits if name not in known):
                 if name in known.get("lacking", ()):
                     limit(known, name)
+                if name in procedure.functions:
+                    needs = ", ".join(procedure.missing(known)[name])
+                    raise InputError(
+                        f"The procedure cannot set {name}: it needs {needs}, which this model has not observed."
+                    )
             _check_numbers(known, limits if may_miss else (*observed, *limits), year, procedure, model)
             fishery.finish_year(year, known)
         except InputError as error:
