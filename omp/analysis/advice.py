@@ -17,7 +17,7 @@ from omp.rules import procedures
 from omp.rules.base import Trace
 from omp.rules.history import defaults_of
 from omp.rules.procedures import ProcedureLike
-from omp.sheets.sheet import UNUSED
+from omp.sheets.numbers import listed
 from omp.sheets.sources import Data, Settings
 
 #: How the first note starts when the observations allow no TAC at all.
@@ -131,8 +131,9 @@ class Worked:
         if not needs or self.limits.filter(sorted(advice_notes.tacs(self.procedure.declared))).notna().any(axis=None):
             return "", [text for _, text in needs]
         first = [text for pressing, text in needs if pressing] or [text for _, text in needs]
-        unused = [text for text in self.request.cases.notes if text.startswith(UNUSED)]
-        hint = [f'{text} If one holds an input, add --column "HEADING=INPUT".' for text in unused]
+        hint = []
+        if unused := self.request.cases.unused:
+            hint.append(f'Columns not used: {listed(unused, 60)}. If one holds an input, add --column "HEADING=INPUT".')
         return "\n  ".join([NO_LIMIT, *first, *hint]), [text for _, text in needs if text not in first]
 
     @cached_property
@@ -202,7 +203,7 @@ class Worked:
         if request.history is not None:
             return request.origins.get(name, request.cases.source)
         if earlier not in batch.last_year or batch.decided[name] is not batch.last_year[earlier]:
-            return request.cases.source or "given"
+            return request.cases.origin(name, position) or "the last survey, for want of this one"
         whose = "the rule's own " if earlier in self.procedure.steps else ""
         return f"carried: {whose}{earlier} of {batch.last_year['year']}"
 

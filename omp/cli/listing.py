@@ -174,16 +174,22 @@ def examples(
 ) -> None:
     """Copy an example of each kind of input file into a folder. Their values are invented.
 
-    A file that is already there is left as it is.
+    A blank workbook for each fishery has the exact headings and units. A file that is already there is left as it is.
 
     \b
     Example:
       omp examples meeting
     """
-    for name, command in EXAMPLES.items():
+    from omp.core.family import SHIPPED, declared
+    from omp.sheets.blank import blank_workbook
+
+    files = [(name, (DATA / "examples" / name).read_bytes(), command) for name, command in EXAMPLES.items()]
+    for family in map(declared, SHIPPED):
+        files.append((f"{family.name}-blank.xlsx", blank_workbook(family), f"to fill in, for {family.label}"))
+    for name, content, use in files:
         options.check_target(folder / name)
         if (folder / name).exists():
             options.note(f"Kept the existing {folder / name}")
         else:
-            write_atomic(folder / name, (DATA / "examples" / name).read_bytes())
-            typer.echo(f"{name:<18}{command}")
+            write_atomic(folder / name, content)
+            typer.echo(f"{name:<20}{use}")

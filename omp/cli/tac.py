@@ -44,7 +44,7 @@ def tac(
     from omp.analysis import advice
     from omp.sheets.sources import Settings
 
-    target = options.destination(out, file)
+    target = options.destination(out)
     chosen = options.chosen_procedure(procedure, changes, reading)
     result = advice.worked(chosen, file, year=year, settings=Settings(**settings), **inputs)
     table = result.working if explain else result.limits

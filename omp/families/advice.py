@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from omp.core.records import Array
 from omp.rules.procedures import Procedure
-from omp.sheets.cases import pelagic_cases
+from omp.sheets.cases import read_cases
 from omp.sheets.sheet import Sheet
 from omp.sheets.sources import Data, Settings
 
@@ -53,7 +53,8 @@ class Request:
 def rows(procedure: Procedure, data: Data | None, year: Any, settings: Settings, keywords: Known) -> Request:
     """Read the inputs that a procedure uses, with a row for each case."""
     used = {name for step in procedure.steps.values() for name in (*step.needs, *step.optional)} | procedure.looks_back
-    return Request(procedure, *pelagic_cases(used - set(procedure.steps), data, year, settings, keywords))
+    cases = read_cases(procedure.declared, used - set(procedure.steps), data, year, settings, keywords)
+    return Request(procedure, *cases)
 
 
 def _nothing(*_: Any) -> dict[str, Any]:

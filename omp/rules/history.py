@@ -71,7 +71,9 @@ class Past:
         optional = name in family.carry or name in defaults_of(family)
         if (late and sight == "none") or not (name in now or optional):
             raise Lacking(name)
-        if isinstance(series := now.get(name), Mapping) and series:
+        if isinstance(series := now.get(name), Mapping):
+            if not series:
+                raise Lacking(name)
             return [series.get(year, np.nan) for year in range(self._starts.get(name, min(series)), max(series) + 1)]
         return [each.get(name, defaults_of(family).get(name, np.nan)) for each in years]
 

@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,10 +53,10 @@ def test_years_chain_and_a_given_value_wins():
     assert advice["sardine_tac"].tolist() == [200, 100, 90]  # the maximum, then half of 200, then half of 180
 
 
-def test_one_previous_value_only_starts_a_series():
+def test_one_previous_value_starts_a_series_or_belongs_to_the_year_asked_for():
     frame = pd.DataFrame({"year": [2019, 2020], "sardine_biomass": [2000, 450]})
     assert omp.advise("omp18", frame, previous_sardine_tac=65)["sardine_tac"].tolist() == [200, 100]
-    assert omp.advise("omp18", frame, previous_sardine_tac=65, year=2020)["sardine_tac"].tolist() == [100]
+    assert omp.advise("omp18", frame, previous_sardine_tac=65, year=2020)["sardine_tac"].tolist() == [65]
 
 
 def test_rows_without_years_are_independent():
@@ -144,7 +146,6 @@ def test_hake_advice_is_one_record_for_the_year_after_the_last_tac():
         (lambda h: h.drop(columns="survey_west_capensis"), "no column for survey_west_capensis"),
         (lambda h: h.rename(columns={"gear_west": "gear"}), 'Add --column "gear=gear_west"'),
         (lambda h: h.replace({"gear_west": {"old": "olde"}}), "row 2, column 'gear_west': 'olde' must be old or new"),
-        (lambda h: h.replace({"survey_west_paradoxus": {300: 300_000}}), "row 0, .* out of scale"),
         (lambda h: h.replace({"survey_west_paradoxus": {300: 0}}), "row 0, .* no logarithm"),
     ],
 )
@@ -254,3 +255,38 @@ def test_a_fixed_limit_falls_in_its_own_year_when_nothing_else_is_caught():
     once = omp.procedure("no-catch", fixed={2020: {"sardine_tac": 5}})
     sheet = pd.DataFrame({"year": [2019, 2020], "sardine_biomass": 800})
     assert omp.advise(once, sheet)["sardine_tac"].tolist() == [0, 5]
+
+
+def test_an_index_that_is_out_of_scale_is_named_and_used():
+    history = pd.read_csv(HISTORY).replace({"survey_west_paradoxus": {300: 300_000}})
+    assert re.search("Warning: .*survey_west_paradoxus.* out of line", notes(omp.advise("hake-a1a", history)))
+
+
+def test_an_index_without_weight_needs_no_column():
+    south = ["survey_south_paradoxus", "survey_south_capensis"]
+    history, west = pd.read_csv(HISTORY), omp.procedure("hake-a1a", **{f"weight_{name}": 0 for name in south})
+    without = omp.advise(west, history.drop(columns=south))
+    assert without["tac"][0] == omp.advise(west, history)["tac"][0]
+    assert "Warning" not in notes(without)
+
+
+def test_a_previous_value_bridges_a_gap_and_explain_names_the_keyword():
+    frame = pd.DataFrame({"year": [2019, 2021], "sardine_biomass": [1600, 900]})
+    working = explain("omp18", frame, year=2021, previous_sardine_tac=65).set_index("quantity")
+    assert working.loc["sardine_tac", "value"] == pytest.approx(0.124 * 900)
+    assert working.loc["previous_sardine_tac", "constraint"] == "the option or keyword previous_sardine_tac"
+
+
+def test_a_family_of_ones_own_is_advised_on_and_carries_its_limit():
+    family = omp.Family(
+        "sole",
+        omp.ModelParameters,
+        omp.Fishery,
+        inputs=[omp.Quantity("trawl", "The survey", "t"), omp.Quantity("last_quota", "Last year's quota", "t")],
+        limits=[omp.Quantity("quota", "The quota", "t")],
+        carry={"last_quota": "quota"},
+    )
+    rule = omp.procedure(family, quota=lambda trawl, last_quota: (0.1 * trawl + last_quota) / 2)
+    advice = omp.advise(rule, year=[2030, 2031, 2032], trawl=[1000, 2000, None], last_quota=50)
+    assert advice["quota"].tolist() == pytest.approx([75, 137.5, np.nan], nan_ok=True)
+    assert "2032: quota needs trawl." in notes(advice)
