@@ -17,7 +17,7 @@ import typer
 
 from omp.cli.groups import Group, Options
 from omp.core.family import SHIPPED, declared
-from omp.core.resources import DATA, real, will_read, will_write, write_atomic
+from omp.core.resources import DATA, real, will_write, write_atomic
 from omp.errors import InputError, unknown
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ class Destination:
         self.write(parts[0] if len(parts) == 1 else "\n".join(map(str, parts)))
 
 
-def destination(asked: Asked, *inputs: Path | str | None) -> Destination:
+def destination(asked: Asked) -> Destination:
     """Settle the output before any long work starts."""
     format, path = asked
     if path and not format and path.suffix.lower() in _OTHER_KINDS:
@@ -160,11 +160,11 @@ def destination(asked: Asked, *inputs: Path | str | None) -> Destination:
     chosen = format.value if format else SUFFIXES.get(path.suffix.lower(), "text") if path else "text"
     if chosen == "xlsx" and not path and sys.stdout.isatty():
         raise InputError("A workbook cannot be shown in a terminal. Add --output FILE.xlsx.")
-    check_target(path, *inputs)
+    check_target(path)
     return Destination(chosen, path)
 
 
-def check_target(path: Path | None, *inputs: Path | str | None) -> None:
+def check_target(path: Path | None) -> None:
     """Refuse to write over a folder, over any file that the command reads, or into the installation."""
     if path is None:
         return
@@ -172,8 +172,6 @@ def check_target(path: Path | None, *inputs: Path | str | None) -> None:
         raise InputError(f"{path} is a folder. Give the name of a file.")
     if len(path.parts) > 1 and path.parts[0].startswith("~") and not Path(path.parts[0]).is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {path.parts[0]}. Give the path in full.")
-    for source in filter(None, inputs):
-        will_read(Path(source))
     will_write(path)
     if any(real(path).is_relative_to(folder) for folder in (DATA, real(__file__).parents[1])):
         raise InputError(f"{path} is inside omp's own installation. Write to another folder.")
@@ -184,20 +182,18 @@ def check_target(path: Path | None, *inputs: Path | str | None) -> None:
         raise InputError(f"Cannot write {path}: {nearest} is not a folder that you can write to.")
 
 
-def check_extra(
-    option: str, path: Path | None, suffixes: Sequence[str], output: Path | None, *inputs: Path | str | None
-) -> None:
+def check_extra(option: str, path: Path | None, suffixes: Sequence[str], output: Path | None) -> None:
     """Check a file that a command writes besides its table."""
     if path and path.suffix.lower() not in suffixes:
         raise InputError(f"{option} needs a file name that ends in {' or '.join(suffixes)}, not '{path}'.")
     if path and output and real(path) == real(output):
         raise InputError(f"{option} and --output both name {path}. Give each its own file.")
-    check_target(path, *inputs)
+    check_target(path)
 
 
-def check_figure(path: Path | None, output: Path | None, *inputs: Path | str | None) -> None:
+def check_figure(path: Path | None, output: Path | None) -> None:
     """Check the file that --figure names."""
-    check_extra("--figure", path, _PICTURES, output, *inputs)
+    check_extra("--figure", path, _PICTURES, output)
 
 
 def save(path: Path, content: str | bytes) -> None:
