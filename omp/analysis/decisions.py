@@ -16,7 +16,7 @@ from omp.rules import fallback
 from omp.rules.base import Trace
 from omp.rules.history import Past
 from omp.rules.procedures import Procedure
-from omp.rules.series import TooFew
+from omp.rules.series import Index, TooFew
 
 Positions = NDArray[np.intp]
 
@@ -82,6 +82,8 @@ def _decided(request: Request, positions: Positions, common: Known, last: Known,
         given = {**common, **_given(_columns(request), rows)}
         if "year" in request.cases.values:
             given["year"] = int(request.cases.values["year"][rows[0]])
+        if request.chained:
+            given |= _series(request, given["year"])
         return given | {"withheld": family.withheld(procedure, given, last)}
 
     try:
@@ -93,6 +95,16 @@ def _decided(request: Request, positions: Positions, common: Known, last: Known,
             yield Batch(positions[part], decided, trace, last)
     except InputError as error:
         raise placed(request, positions[0], error) from None
+
+
+def _series(request: Request, year: int) -> dict[str, Index]:
+    """The columns that the family declares to be series by year, as far as they are known in a year."""
+    years, found = request.cases.values["year"].astype(int), {}
+    for each in request.procedure.declared.inputs:
+        if each.lag is not None and (values := request.cases.values.get(each.name)) is not None:
+            known = (years <= year - each.lag) & ~np.isnan(values)
+            found[each.name] = Index(each.name, zip(years[known].tolist(), values[known], strict=True))
+    return found
 
 
 def placed(request: Request, position: int, error: InputError) -> InputError:

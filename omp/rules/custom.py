@@ -233,7 +233,6 @@ def work_through(
     the inputs that each lacks. ``known["lacking"]`` then lists the same for every step that was left.
     """
     past: Past = known.setdefault("history", Past())
-    past.open(known)
     lacking = known["lacking"] = {name: why for name, why in known.get("withheld", {}).items() if name not in known}
     faults = known["faults"] = dict[str, InputError]()
     for name in (name for name in order if name not in lacking):

@@ -41,12 +41,6 @@ class Past:
     #: This run's copies of the user's functions, and three more sets on which they are checked.
     copies: Copies = field(default_factory=Copies)
     twins: list[Copies] = field(default_factory=lambda: [Copies(), Copies(), Copies()])
-    _starts: dict[str, int] = field(default_factory=dict)
-
-    def open(self, known: Mapping[str, Any]) -> None:
-        """Begin a year."""
-        if self.since is not None and known["year"] == self.since:
-            self._starts = {name: max(value) for name, value in known.items() if isinstance(value, Mapping) and value}
 
     def add(self, known: Mapping[str, Any]) -> None:
         """Close a year."""
@@ -72,10 +66,16 @@ class Past:
         if (late and sight == "none") or not (name in now or optional):
             raise Lacking(name)
         if isinstance(series := now.get(name), Mapping):
-            if not series:
-                raise Lacking(name)
-            return [series.get(year, np.nan) for year in range(self._starts.get(name, min(series)), max(series) + 1)]
+            return self._by_year(name, series, family)
         return [each.get(name, defaults_of(family).get(name, np.nan)) for each in years]
+
+    def _by_year(self, name: str, series: Mapping[int, Array], family: Family) -> list[Array]:
+        if not series:
+            raise Lacking(name)
+        first, about = min(series), family.quantity(name)
+        if self.since is not None and about and about.lag is not None:
+            first = min(self.since - about.lag, max(series))
+        return [series.get(year, np.nan) for year in range(first, max(series) + 1)]
 
 
 def stages_of(limit: str, family: Family) -> list[str]:

@@ -290,3 +290,11 @@ def test_a_family_of_ones_own_is_advised_on_and_carries_its_limit():
     advice = omp.advise(rule, year=[2030, 2031, 2032], trawl=[1000, 2000, None], last_quota=50)
     assert advice["quota"].tolist() == pytest.approx([75, 137.5, np.nan], nan_ok=True)
     assert "2032: quota needs trawl." in notes(advice)
+
+
+def test_a_series_in_a_family_of_ones_own_stops_at_what_was_known():
+    inputs, limits = [omp.Quantity("trawl", "The survey", "t", lag=2)], [omp.Quantity("quota", "The quota", "t")]
+    family = omp.Family("sole", omp.ModelParameters, omp.Fishery, inputs, limits)
+    rule = omp.procedure(family, quota=lambda trawl: 0.1 * trawl[max(trawl)])
+    sheet = pd.DataFrame({"year": range(2030, 2034), "trawl": [100, 200, 300, 400]})
+    assert omp.advise(rule, sheet, year=2033)["quota"].tolist() == [20]

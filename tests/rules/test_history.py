@@ -130,3 +130,8 @@ def test_any_fault_of_a_short_history_says_that_it_was_short():
 def test_the_west_share_before_the_first_year_is_a_gap_that_a_rule_can_fill():
     mine = omp.procedure("omp18", sardine_tac=lambda history: np.nan_to_num(history["previous_west_share"][0], nan=50))
     assert omp.advise(mine, sardine_biomass=800)["sardine_tac"][0] == 50
+
+
+def test_a_hake_index_starts_with_one_row_in_a_simulation():
+    rule = omp.procedure("hake-a1a", tac=lambda history: 100 + len(history["cpue_west_paradoxus"]))
+    assert omp.simulate(rule, **FEW).during(2011, 2013).over("tac")[:, 0].tolist() == [101, 102, 103]
