@@ -24,7 +24,7 @@ from omp.rules.history import Past
 from omp.rules.procedures import Procedure
 from omp.simulation.loop import paired
 
-#: The multiples of an observation at which a rule is drawn. They include 1.
+#: The multiples of an index at which a rule is drawn. They include 1.
 FACTORS = np.arange(4, 251) / 100
 _STEADY_YEARS = 20
 _FANS = 4
@@ -79,27 +79,41 @@ def about(known: Mapping[str, Any], candidates: Sequence[Procedure]) -> list[Res
     return responses or flat[:1]
 
 
-def _variations(known: Mapping[str, Any], family: Family) -> list[Response]:
-    """A survey varies alone. Indices that are told as series by year vary together, in their latest values."""
-    surveys = family.observables if isinstance(family.observables, Mapping) else {}
-    series = {name: value for name, value in known.items() if isinstance(value, Mapping) and value}
+def _indices(known: Mapping[str, Any]) -> dict[str, Mapping[Any, Any]]:
+    """The inputs that are series by year, or groups of them, apart from the catch."""
+    return {name: value for name, value in known.items() if isinstance(value, Mapping) and value and name != "catch"}
 
-    def with_latest(factors: Array) -> dict[str, Any]:
-        changed = {name: copy.copy(values) for name, values in series.items()}
-        for values in changed.values():
-            values[max(values)] = values[max(values)] * factors  # type: ignore[index]
-        return {**known, **changed}
+
+def _with_latest(series: Any, factors: Array) -> Any:
+    """A copy of a series by year, or of several by name, with the latest value multiplied."""
+    if not series or isinstance(max(series), str):
+        return {name: _with_latest(each, factors) for name, each in series.items()} or series
+    changed = copy.copy(series)
+    changed[max(series)] = series[max(series)] * factors
+    return changed
+
+
+def _variations(known: Mapping[str, Any], family: Family) -> list[Response]:
+    """A survey varies alone. Indices, which a rule is told as series, vary together in their latest values."""
+    series = _indices(known)
+
+    def together(factors: Array) -> dict[str, Any]:
+        return {**known, **_with_latest(series, factors)}
 
     def alone(quantity: Quantity) -> Response:
         seen = float(np.ravel(known[quantity.name])[0])
         x_label = with_unit(quantity.meaning, quantity.unit.name)
-        return Response("", x_label, FACTORS * (seen or 1), "", lambda x: {**known, quantity.name: x}, seen=seen)
+        # A low observation alone would show only the foot of the rule.
+        top = max(FACTORS[-1] * seen, quantity.most / 20 if np.isfinite(quantity.most) else 0) or 1
+        x = np.union1d(np.linspace(0, top, len(FACTORS)), [seen])
+        return Response("", x_label, x, "", lambda x: {**known, quantity.name: x}, seen=seen)
 
-    numbers = known.keys() - {*series, *family.carry}
-    found = [alone(each) for each in family.inputs if each.name in numbers and (each.name in surveys or not surveys)]
+    numbers = {name for name, value in known.items() if not isinstance(value, Mapping)}
+    surveys = {*family.surveys, *(family.observables if isinstance(family.observables, Mapping) else ())}
+    found = [alone(each) for each in family.inputs if each.name in (numbers & surveys) - family.carry.keys()]
     if series:
         x_label = "Latest value of every index, over that observed"
-        found.append(Response("", x_label, FACTORS, "", with_latest, from_zero=False, seen=1.0))
+        found.append(Response("", x_label, FACTORS, "", together, from_zero=False, seen=1.0))
     return found
 
 
@@ -111,7 +125,7 @@ def response(panel: Response, candidate: Procedure) -> Array:
     known = {name: value for name, value in panel.known(panel.x).items() if name not in candidate.functions}
     candidate = replace(candidate, fixed={})
     steady = bool(candidate.functions) and "history" not in known
-    past = replace(known.get("history", Past(before=known)), strict=False)
+    past = replace(known.get("history", Past(before=known)), strict=False, forgiving=True)
     known = known | {"history": past, "cases": panel.x}
 
     def decided(year: dict[str, int]) -> dict[str, Any]:
@@ -127,12 +141,12 @@ def response(panel: Response, candidate: Procedure) -> Array:
 
 def lever(candidate: Procedure, panel: TradeOff) -> str | None:
     """The control parameter that sets how hard a candidate fishes: the user's own, if there is one."""
+    own: list[str] = []
     for limit, function in candidate.functions.items():
         if limit in panel.limits or not panel.limits:
-            for name in custom.own_parameters(candidate.rule, function):
-                return name
-    name = panel.parameter or candidate.tune
-    return name if isinstance(candidate.parameters.get(name), float) else None
+            own += custom.own_parameters(candidate.rule, function)
+    name = own[0] if own else panel.parameter or candidate.tune
+    return name if isinstance(candidate.parameters.get(name), float) and name not in candidate.schedule else None
 
 
 def retuned(trial: Trial, candidate: Procedure, parameter: str, reach: float, names: Collection[str]) -> pd.DataFrame:

@@ -319,7 +319,7 @@ def _check_alike(groups: list[list[Model]]) -> None:
         raise InputError(f"The models of one comparison must be of one fishery: {', or '.join(families)}.")
     for first, *others in groups:
         for other in others:
-            if other.record.advice_years != first.record.advice_years:
+            if other.advice_years != first.advice_years:
                 raise InputError(f"{first.label} and {other.label} cover different years, so they cannot be pooled.")
 
 
@@ -332,6 +332,6 @@ def _usual_models(candidates: list[Procedure]) -> tuple[list[Model], list[Model]
     stressed = []
     for stress in main.declared.stresses:
         changes = {name: stress.factor * main.parameters[name] for name in stress.parameters}
-        later = {main.record.advice_years.start: changes}
+        later = {main.advice_years.start: changes}
         stressed.append(models.model(main, label=f"Stress: {stress.label}", later=later))
     return [main], stressed

@@ -90,16 +90,12 @@ def compare(
     from omp.display.comparison.tables import side_by_side
 
     columns = [options.with_changes(each) for each in procedures]
-    suffix = output.suffix.lower() if output else ""
-    report = format is Format.html if format else suffix not in (*options.SUFFIXES, ".txt")
+    report = _report(format, output)
     if report:
-        if not format and suffix not in ("", ".html", ".htm"):
-            raise InputError(f"The report is HTML, so {output} should end in .html. A browser can print it as a PDF.")
-        output = output or Path("comparison.html")
-        options.check_target(output)
+        options.check_target(report)
     else:
         target = options.destination(options.Asked(options.Format(format.value) if format else None, output))
-    paths.check(output)
+    paths.check(report or output)
     if pool and not models:
         raise InputError("--pool needs the models to pool. Give --model for each.")
     if changes:
@@ -111,16 +107,26 @@ def compare(
         pairs = [(candidate, model) for model in trial.models for candidate in trial.candidates]
         variables = paths.columns(pairs, trial.replicates)
         with options.working("Comparing the candidates"):
-            table = comparison.conclude(trial, output if report else None)
+            table = comparison.conclude(trial, report)
         notes += table.attrs["notes"]
         if report:
-            options.note(f"Wrote {output}")
+            options.note(f"Wrote {report}")
         else:
             target.send(*side_by_side(table, trial.requirements) if target.for_reading else [table])
             options.note(f"{runs['replicates']} replicates, seed {runs['seed']}. {trial.family.caveat}".strip())
         paths.write([partial(trial.run, *pair) for pair in pairs], variables, labelled=True)
     options.note(*table.attrs["summary"])
     options.note(*dict.fromkeys(f"Warning: {each.warning}" for each in candidates if each.warning))
+
+
+def _report(format: Format | None, output: Path | None) -> Path | None:
+    """The file for the report, unless the format or the file's suffix asks for the statistics alone."""
+    suffix = output.suffix.lower() if output else ""
+    if format not in (None, Format.html) or (not format and suffix in (*options.SUFFIXES, ".txt")):
+        return None
+    if not format and suffix not in ("", ".html", ".htm"):
+        raise InputError(f"The report is HTML, so {output} should end in .html. A browser can print it as a PDF.")
+    return output or Path("comparison.html")
 
 
 def _candidate(name: str, changes: list[str]) -> "Procedure":

@@ -1,10 +1,12 @@
 """`omp tac`: catch limits from observations."""
 
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from omp.cli import options, sheet_options
+from omp.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +25,13 @@ def tac(
     ] = False,
     reading: options.Reading = None,
     changes: options.Changes = None,
+    memo: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Also write a memo for the meeting, as .docx or .html.")
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option("--model", metavar="MODEL", help="The model for the memo's check. Default: the procedure's."),
+    ] = None,
     *,
     settings: sheet_options.Settings,
     out: options.Output,
@@ -39,23 +48,34 @@ def tac(
     Examples:
       omp tac omp18 --sardine-biomass 800 --previous-sardine-tac 65
       omp tac omp18 survey.csv --year 2021 --explain
+      omp tac omp18 survey.csv --year 2021 --memo memo.docx
       omp tac hake-a1a history.csv --year 2011
     """
     from omp.analysis import advice
+    from omp.display.exports import workbook
+    from omp.display.memo import SUFFIXES, context, written
     from omp.sheets.sources import Settings
 
     target = options.destination(out)
+    options.check_extra("--memo", memo, SUFFIXES, out.output)
+    if model and not memo:
+        raise InputError("The limits do not depend on a model. --model is for the check in a memo, so add --memo.")
     chosen = options.chosen_procedure(procedure, changes, reading)
     result = advice.worked(chosen, file, year=year, settings=Settings(**settings), **inputs)
     table = result.working if explain else result.limits
+    if memo:
+        options.save(memo, written(result, memo.suffix, file, model, {"year": year, **settings, **inputs}))
     if result.refusal:
-        options.note(table.attrs["notes"].pop(0), "")
-    if not target.for_reading:
+        options.note(result.refusal, "")
+    if target.format == "xlsx":
+        target.write(workbook({"Results": table, "Context": context.sheet(result, file)}))
+    elif not target.for_reading:
         target.send(table)
     elif explain:
         target.send(*_in_parts(table))
     else:
         target.send(_for_reading(table, chosen.declared))
+    table.attrs["notes"] = [note for note in table.attrs["notes"] if note != result.refusal]
     sheet_options.report(table, file, "The limits are for", november=chosen.family == "pelagic")
     if chosen.warning:
         options.note(f"Warning: {chosen.warning}")

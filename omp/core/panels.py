@@ -1,7 +1,8 @@
-"""The optional parts of a comparison report, which a family declares as its ``panels`` and ``stresses``."""
+"""The optional parts of a report or a memo, which a family declares as its ``panels`` and ``stresses``."""
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -23,7 +24,7 @@ class Response:
     #: A scale from zero would hide a limit that moves by a few per cent.
     from_zero: bool = True
     #: The value that was observed, where the panel is of a real year.
-    seen: float | None = None
+    seen: float = math.nan
 
 
 @dataclass(frozen=True)
@@ -66,4 +67,12 @@ class Stress:
     parameters: tuple[str, ...]
 
 
-Panel = Response | Projection | Kobe | TradeOff
+@dataclass(frozen=True)
+class Revised:
+    """A row of a memo's first table: one limit, by its name at each time of year at which it is set."""
+
+    label: str
+    limits: tuple[str, ...]
+
+
+Panel = Response | Projection | Kobe | TradeOff | Revised

@@ -42,7 +42,8 @@ def draw(ax: Axes, biomass: Array, harvest: Array, ends: tuple[float, float] | N
         x, y = edges[side], edges[level]
         ax.fill_between([x, 1], y, 1, color=colour, alpha=0.22, linewidth=0)
         ax.text(0.02 * right + 0.96 * x, 0.02 * top + 0.96 * y, f"{inside.mean():.0%}", ha=side, va=level, size=9)
-    ax.plot(biomass[-1, :_MOST_DOTS], harvest[-1, :_MOST_DOTS], ".", color=plots.GREY, markersize=3, alpha=0.5)
+    dots = np.linspace(0, len(healthy) - 1, min(len(healthy), _MOST_DOTS), dtype=int)
+    ax.plot(biomass[-1, dots], harvest[-1, dots], ".", color=plots.GREY, markersize=3, alpha=0.5)
     across, up = np.nanmedian(biomass, axis=1), np.nanmedian(harvest, axis=1)
     ax.plot(across, up, "o-", color=plots.INK, linewidth=1.2, markevery=[-1], markersize=7)
     ax.plot(across[0], up[0], "o", color=plots.INK, markerfacecolor="white", markersize=7)

@@ -108,7 +108,7 @@ def test_a_narrow_failure_is_not_rounded_to_the_level():
 def test_no_twin_is_among_the_default_models_and_no_stress_changes_the_past():
     trial = Trial.of("omp18", (), None, None, 5, 1, 1)
     base, *stressed = (trial.run(trial.candidates[0], model) for model in trial.models)
-    assert len(stressed) == 3
+    assert len(stressed) == 4
     for run in stressed:
         np.testing.assert_array_equal(*(each.during(2015, 2017).over("sardine_survey") for each in (run, base)))
 

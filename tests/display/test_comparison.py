@@ -3,6 +3,7 @@
 import io
 import json
 import math
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -68,9 +69,17 @@ def test_the_default_models_follow_the_first_candidate_that_fishes():
 
 def test_each_default_stress_raises_the_risk_that_it_should():
     table = quick("omp18", statistics=["sardine_risk", "anchovy_risk"], replicates=200)
-    base, sardine, anchovy, surveys = table["value"].to_numpy().reshape(4, 2)
+    base, sardine, anchovy, surveys, _ = table["value"].to_numpy().reshape(5, 2)
     assert min(sardine[0], surveys[0]) > base[0]
     assert anchovy[1] > base[1]
+
+
+def test_the_stress_of_noisier_surveys_doubles_their_error_and_keeps_their_mean():
+    trial = Trial.of("omp18", (), None, None, 400, 1, 1)
+    runs = (trial.run(trial.candidates[0], trial.models[n]).during(2020, 2036) for n in (0, -1))
+    usual, noisy = (run.over("anchovy_survey") / run.over("anchovy_biomass") for run in runs)
+    assert np.log(noisy).std() == pytest.approx(2 * np.log(usual).std(), rel=0.05)
+    assert noisy.mean() == pytest.approx(usual.mean(), rel=0.02)
 
 
 def test_a_statistic_that_does_not_apply_to_a_candidate_is_empty():
@@ -377,3 +386,14 @@ def test_a_family_that_declares_no_panels_has_a_whole_report(tmp_path):
     assert "The parameters retuned are: share." in page.get_text()
     (shown,) = curves.about({"year": 2030, "survey": 40.0}, [rule])
     np.testing.assert_allclose(curves.response(shown, rule), 0.1 * shown.x)
+
+
+@pytest.mark.slow
+def test_the_command_pools_fitted_stocks_and_draws_their_kobe_plots(tmp_path):
+    fit = Path(__file__).parents[1] / "formats" / "1.2" / "stock.toml"
+    asked = "--model", fit, "--model", fit, "--pool", "--output", tmp_path / "report.html"
+    assert run("stock-constant", "stock-slope", *asked) == 0
+    page = BeautifulSoup((tmp_path / "report.html").read_text(encoding="utf-8"), "html.parser")
+    assert len(page.select("img[alt^='Kobe plot']")) == 2
+    assert "Reference set, with its 2 members pooled" in page.get_text()
+    assert "The parameters retuned are: level, target." in page.get_text()

@@ -172,7 +172,7 @@ def _sets(trial: Trial) -> dict[str, list[str]]:
 
 def _counted(counts: list[int], size: int, what: str) -> str:
     if min(counts) == size:
-        return f"in all {size} {what}"
+        return f"in all {size} {what}" if size > 2 else f"in both {what}"
     order = ", in that order" if len(counts) > 1 else ""
     return f"in {_and(map(str, counts))} of the {size} {what}{order}"
 

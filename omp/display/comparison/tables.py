@@ -12,9 +12,10 @@ import pandas as pd
 from omp.analysis.requirements import CLEAR, PASSES, TOO_CLOSE, Requirement
 from omp.analysis.trial import Trial, Window, written
 from omp.core.quantities import PURE
+from omp.display.definition import settings
 from omp.display.layout import Cell, Grid, is_missing, number, show
 from omp.models import Model
-from omp.rules.procedures import Procedure
+from omp.simulation.loop import paired
 
 Record = Mapping[Any, Any]
 
@@ -42,19 +43,11 @@ def select(performance: pd.DataFrame, window: Window) -> pd.DataFrame:
     return performance[performance["years"] == written(window)] if window else performance
 
 
-def settings(candidate: Procedure) -> dict[str, str]:
-    """All that defines a candidate, as text."""
-    result = {"Name": candidate.name, "Reading": candidate.reading}
-    for limit, function in candidate.functions.items():
-        result[f"Own rule for {limit}"] = getattr(function, "__name__", "function")
-    for year, limits in candidate.fixed.items():
-        result |= {f"{limit} fixed in {year}": f"{value:g}" for limit, value in limits.items()}
-    return result | {name: show(value, "g") for name, value in candidate.parameters.items()}
-
-
 def definitions(trial: Trial) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The settings in which the candidates differ, and all their settings."""
-    every = pd.DataFrame([settings(each) for each in trial.candidates], index=names(trial)).T
+    """The settings in which the candidates differ, and all their settings, as they stand on the main model."""
+    every = pd.DataFrame(
+        [settings(paired(each, trial.models[0])[0]) for each in trial.candidates], index=names(trial)
+    ).T
     fishing = every.iloc[1:, list(trial.fishing)]
     return fishing[fishing.nunique(axis="columns", dropna=False) > 1], every
 

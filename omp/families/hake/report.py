@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from omp.core.panels import Kobe, Projection, Response, TradeOff
+from omp.core.panels import Kobe, Panel, Projection, Response, TradeOff
 from omp.core.records import Array
 from omp.rules.hake.indices import INDICES, SPECIES, Index
 from omp.rules.hake.trend import REFERENCE_YEARS
@@ -29,7 +29,7 @@ def _reach(parameter: str, value: float) -> float:
     return {"target_paradoxus": 0.02, "a_paradoxus": value / 5}.get(parameter, value / 2)
 
 
-PANELS = (
+PANELS: tuple[Panel, ...] = (
     Response(
         "Response to the trend",
         "Trend in every index (% a year)",

@@ -1,11 +1,11 @@
-"""What the comparison report draws for sardine and anchovy, and the stresses that it puts them under."""
+"""What reports and memos show of sardine and anchovy, and the stresses that a comparison puts them under."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from omp.core.panels import Projection, Response, Stress, TradeOff
+from omp.core.panels import Panel, Projection, Response, Revised, Stress, TradeOff
 from omp.core.records import Array
 
 _USUAL = {
@@ -48,7 +48,7 @@ def _sardine(last: float) -> Response:
     return Response(f"Sardine, if last year's TAC was {last:g} kt", _NOVEMBER, _SURVEY, "sardine_tac", known, _ASSUMED)
 
 
-PANELS = (
+PANELS: tuple[Panel, ...] = (
     _sardine(65.0),
     _sardine(180.0),
     Response("Anchovy, in January", _NOVEMBER, 1.6 * _SURVEY, "anchovy_tac_initial", _varying("anchovy_biomass")),
@@ -61,6 +61,10 @@ PANELS = (
     TradeOff(
         "anchovy_risk", "anchovy_catch", ("anchovy_tac_initial", "anchovy_tac_normal_season", "anchovy_tac"), "alpha"
     ),
+    Revised("Directed sardine TAC", ("sardine_tac_initial", "sardine_tac")),
+    Revised("Anchovy TAC", ("anchovy_tac_initial", "anchovy_tac_normal_season")),
+    Revised("TAB of small sardine with anchovy", ("sardine_tab_with_anchovy_initial", "sardine_tab_with_anchovy")),
+    Revised("TAB of small sardine with sardine", ("sardine_tab_with_sardine_initial", "sardine_tab_with_sardine")),
 )
 
 #: They are our assumptions, and are not refitted.
@@ -68,4 +72,5 @@ STRESSES = (
     Stress("sardine recruitment 20% lower", 0.8, ("sardine_recruitment",)),
     Stress("anchovy recruitment 20% lower", 0.8, ("anchovy_recruitment",)),
     Stress("November surveys 20% higher", 1.2, ("sardine_survey_bias", "anchovy_survey_bias")),
+    Stress("surveys twice as noisy", 2.0, ("survey_error_scale",)),
 )

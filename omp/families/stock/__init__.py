@@ -3,6 +3,7 @@
 from omp.core.family import Family, Stage
 from omp.core.observables import Observable
 from omp.core.quantities import INDEX, Quantity, Variable, label
+from omp.families.stock import report
 from omp.models import Model
 from omp.models.stock import Fishery, Parameters
 from omp.rules.procedures import Procedure
@@ -76,4 +77,5 @@ FAMILY = Family(
     settle=settle,
     caveat="A surplus production model has no ages, no changes in selectivity and no runs of poor recruitment.",
     observables=observables,
+    panels=report.PANELS,
 )
