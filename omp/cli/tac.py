@@ -75,8 +75,8 @@ def tac(
         target.send(*_in_parts(table))
     else:
         target.send(_for_reading(table, chosen.declared))
-    table.attrs["notes"] = [note for note in table.attrs["notes"] if note != result.refusal]
-    sheet_options.report(table, file, "The limits are for", november=chosen.family == "pelagic")
+    result.limits.attrs["notes"] = [note for note in table.attrs["notes"] if note != result.refusal]
+    sheet_options.report(result.limits, file, "The limits are for", november=chosen.family == "pelagic")
     if chosen.warning:
         options.note(f"Warning: {chosen.warning}")
 
