@@ -104,20 +104,6 @@ def _together(candidates: Sequence[Procedure], model: Model, replicates: int, se
     return [simulate_one(each, model, replicates, seed) for each in candidates]
 
 
-def simulate_batch(
-    procedure: ProcedureLike,
-    model: ModelLike | None,
-    changes: Mapping[str, Sequence[float]],
-    replicates: int = REPLICATES,
-    seed: int = SEED,
-) -> list[Run]:
-    """Simulate versions of one procedure. ``changes`` gives each parameter a value for every candidate."""
-    base, model = paired(procedure, model)
-    settings: list[dict[str, Any]] = [dict(zip(changes, v, strict=True)) for v in zip(*changes.values(), strict=True)]
-    runs = dict(simulate_all([procedures.procedure(base, **each) for each in settings], model, replicates, seed))
-    return [runs[position] for position in range(len(settings))]
-
-
 def close_loop(procedure: Procedure, model: Model, replicates: int, seed: int, hand_back: bool = False) -> Fishery:
     """Run every year: survey, advice, early catch, revised advice, and the rest of the year."""
     # The random numbers of a large run would take a third as much memory again if they were kept.
@@ -136,7 +122,7 @@ def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = 
     family, limits = model.declared, procedure.rule.limits
     carried, past = {**fishery.opening(), **fishery.carried}, fishery.past()
     bridges = procedure.record.when_missing != "refuse"
-    may_miss = any(p.missed_surveys or p.survey_miss_chance for p in (model.record, *fishery.later.values()))
+    may_miss = _may_miss(model)
     for year in years:
         observed = fishery.survey(year)
         known: dict[str, Any] = carried | observed
@@ -165,6 +151,11 @@ def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = 
     if hand_back:
         past.hand_back()
     return fishery
+
+
+def _may_miss(model: Model) -> bool:
+    values = (vars(model.record), *model.later.values())
+    return any(each.get("missed_surveys") or each.get("survey_miss_chance") for each in values)
 
 
 def _check_numbers(
@@ -203,6 +194,8 @@ def paired(procedure: ProcedureLike, model: ModelLike | None) -> tuple[Procedure
         raise InputError(f"{procedure.name} manages {managed}, but model {model.name} is of {modelled}.")
     if procedure.family == ANY and not set(model.declared.limit_names) <= set(procedure.declared.limit_names):
         procedure = replace(procedure, rule=no_catch.rule(replace(model.declared, name=ANY)))
+    if not model.observables and (_may_miss(model) or model.record.survey_error_scale != 1):
+        raise InputError(f"{model.family} declares no observables, so its surveys can be neither scaled nor missed.")
     if settle := procedure.declared.settle:
         procedure = settle(procedure, model)
     return procedure, model

@@ -1,10 +1,13 @@
 """Tuning and trade-offs recover values that were planted."""
 
+import json
 import math
 
 import pytest
 
 import omp
+from omp.analysis.tuning import search_bounds
+from omp.cli import main
 
 FEW = {"replicates": 100, "seed": 2}
 
@@ -86,3 +89,16 @@ def test_a_second_value_that_meets_the_target_is_named():
     assert (tuning.value, *tuning.other_values) == pytest.approx((0.2, 0.8), abs=0.002)
     assert "also crosses 64 near x = 0.8" in tuning.message
     assert not omp.tune(mine, "sardine_tac", 64, years="2020-2030", bounds=(0, 0.5), replicates=5).other_values
+
+
+def test_a_users_parameter_does_not_take_the_bounds_of_a_shipped_one_with_its_name():
+    own = omp.procedure("hake-a1a", tac=lambda previous_tac, beta=1.0, a_paradoxus=2.0: beta * previous_tac)
+    assert [search_bounds(own, name) for name in ("beta", "a_paradoxus")] == [(0, 4), (0, 8)]
+
+
+def test_a_target_relative_to_the_procedure_itself_is_met_at_its_own_value(capsys):
+    line = "tune omp18 --statistic sardine_catch --target 1 --relative-to omp18 --replicates 50 --format json"
+    with pytest.raises(SystemExit, match="0"):
+        main(line.split())
+    (row,) = json.loads(capsys.readouterr().out)
+    assert (row["value"], row["standard_error"]) == pytest.approx((0.124, 0), abs=1e-4)

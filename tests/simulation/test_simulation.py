@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import omp
-from omp.simulation.loop import simulate_batch
+from omp.simulation.loop import paired, simulate_all
 
 
 @pytest.mark.parametrize(("procedure", "variable"), [("omp18", "sardine_catch"), ("hake-a1a", "tac")])
@@ -22,7 +22,8 @@ def test_candidates_meet_the_same_futures():
 
 @pytest.mark.parametrize("procedure", ["omp08", "omp14", "omp18"])
 def test_a_batch_equals_its_single_runs(procedure):
-    batch = simulate_batch(procedure, None, {"beta": [0.05, 0.2], "alpha": [1.5, 0.5]}, 30, 1)
+    candidates = [omp.procedure(procedure, beta=0.05, alpha=1.5), omp.procedure(procedure, beta=0.2, alpha=0.5)]
+    batch = dict(simulate_all(candidates, paired(procedure, None)[1], 30, 1))
     single = omp.simulate(omp.procedure(procedure, beta=0.2, alpha=0.5), replicates=30)
     assert batch[1].statistics().equals(single.statistics())
     assert not batch[0].statistics().equals(single.statistics())
@@ -133,3 +134,9 @@ def test_a_hake_tac_that_stays_at_zero_is_remarked_on():
         run = omp.simulate(omp.procedure("hake-a1a", fixed={2012: {"tac": 0}}), replicates=5)
     assert "fix a TAC for that year" in run.statistics().attrs["notes"][0]
     assert not omp.simulate(omp.procedure("hake-a1a", fixed={2012: {"tac": 0}, 2013: {"tac": 90}}), replicates=5).notes
+
+
+def test_a_statistics_samples_cannot_be_changed():
+    run = omp.simulate("omp18", replicates=10)
+    with pytest.raises(ValueError, match="read-only"):
+        run.samples("sardine_risk")[:] = 0
