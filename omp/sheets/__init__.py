@@ -5,8 +5,7 @@ Numbers are checked as numbers. A file passes through these in turn:
 
 - `files` and `workbooks` give rows of cells, and `blocks` and `tables` find the tables and the text around them.
 - `fields` splits a long table by its labels.
-- `assignment` gives each column its input, with `headings`, `words` and the hints of `context`.
-- `contradictions` refuses a known phrase that goes against a heading.
+- `assignment` gives each column its input, with `headings` and `words`. `context` knows or shows the other text.
 - `reading` parses the columns, with `numbers` and `units`, into a `sheet`.
 - `cases` joins it with any keywords, and `outliers` names the values that are out of line.
 

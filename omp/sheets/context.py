@@ -10,9 +10,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from omp.core.quantities import INDEX
 from omp.sheets import words
 from omp.sheets.headings import Column, Hints
 from omp.sheets.numbers import listed, quoted
+from omp.sheets.sheet import Cells
 from omp.sheets.words import MEASURES, REGIONS, SPECIES
 
 #: `name` is a worksheet's; a `section` is a line among the rows; `beside` speaks of one row; a `label` is in a long
@@ -76,12 +78,29 @@ class Text:
         marked = [each for each in columns if self.mark & words.marks(each.heading)]
         return not marked or column in marked
 
+    def contradiction(self, column: Column, cells: Cells) -> str:
+        """How a known phrase goes against a column, in any fishery. Nothing if it does not."""
+        name, remedy = column.quantity.name, f"Add {column.option(column.quantity.name)} if that is what this holds"
+        species, own = self.said.tags & SPECIES, words.needs(name) & SPECIES
+        if self.kind == "section" and species and own and not own & species:
+            return f"so the rows below it may not be {name}. Give them headings of their own"
+        for code in re.findall(r"\b(?:0|9{3,})\b", self.text.casefold().replace("zero", "0 ")) if "code" in self.says else ():
+            if any(re.fullmatch(rf"{code}([.,]0+)?", str(cell)) for cell in cells):
+                return f"and {code} would be read as a number. Leave such cells blank"
+        if column.chosen or self.kind in ("elsewhere", "beside"):
+            return ""
+        if "logarithm" in self.says and column.quantity.unit == INDEX:
+            return f"but the rule needs each index, not its logarithm. {remedy}"
+        if "abroad" in self.says and own and name in words.LISTED and "previous" not in column.tags:
+            return f"but the rule needs South Africa's stock. {remedy}"
+        return ""
+
     def adds_to(self, headed: frozenset[str], units: set[str]) -> bool:
         """Whether it may say more than headings with these tags and units do."""
         telling = words.TELLING | ({"year"} if self.minor else words.MONTHS)
         phrases = words.statements(self.text[:2000]) - ({"november_survey"} if self.minor else set())
         more = (self.said.tags & telling | phrases) - (headed - {"year"}) or {unit for _, unit in self.units} - units
-        return bool(more or (self.said.unknown and not self.minor))
+        return bool(more or ((self.said.unknown or self.mark) and not self.minor))
 
 
 def _sole(kind: frozenset[str], *sources: Iterable[frozenset[str]]) -> frozenset[str]:

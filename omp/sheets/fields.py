@@ -114,10 +114,7 @@ def parts(table: Table, headings: Headings) -> list[Part]:
         return [whole]
     whole.fields = [each for each in fields if each not in labels]
     keys = [each for each in whole.fields if headings.name(each.head) in KEYS]
-    of_species = all(frozenset() < meaning(str(cell)).tags <= SPECIES for cell in set(labels[0].filled))
-    for each in [*keys, *labels] if of_species and len(labels) == 1 else keys:  # written once for all its rows
-        if not is_numeric(each.cells):
-            each.cells = list(itertools.accumulate(each.cells, lambda above, cell: above if cell is None else cell))
+    _fill_down(keys, labels)
     groups = _groups(whole, labels, keys)
     units = {
         label
@@ -126,6 +123,14 @@ def parts(table: Table, headings: Headings) -> list[Part]:
     }
     numeric = [each for each in whole.fields if each not in keys and each.has_numbers and not each.tags & ABOUT]
     return [_part(whole, rows, dict(zip(labels, key, strict=True)), units, numeric) for key, rows in groups.items()]
+
+
+def _fill_down(keys: list[Field], labels: list[Field]) -> None:
+    """Repeat a year, a scenario or a species that is written once for all its rows."""
+    of_species = len(labels) == 1 and all(frozenset() < meaning(str(cell)).tags <= SPECIES for cell in labels[0].filled)
+    for each in keys + labels if of_species else keys:
+        if not is_numeric(each.cells):
+            each.cells = list(itertools.accumulate(each.cells, lambda above, cell: above if cell is None else cell))
 
 
 def _without_spread(head: Head, cells: Cells) -> Head:

@@ -1,5 +1,6 @@
 """Turn the tables of a sheet into one set of inputs, and say what was read and what was not."""
 
+import itertools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +10,7 @@ import numpy as np
 
 from omp.core.quantities import CALENDAR, INDEX, MASS, RATIO, TEXT
 from omp.errors import InputError
-from omp.sheets import assignment, context, contradictions, fields, units, words
+from omp.sheets import assignment, context, fields, units, words
 from omp.sheets.conventions import Conventions
 from omp.sheets.fields import Field, Part
 from omp.sheets.headings import Column, Headings
@@ -38,7 +39,7 @@ def read(
     for part in useful:
         for year in part.holding("year"):
             conventions.date(year, part, years_are)
-        contradictions.check(part)
+        _check_texts(part)
     conventions.review(parts)
     marks = marks_of((each.column, each.cells) for part in useful for each in part.fields if each.column)
     if not marks and point_is_usual and source != FRAME and any(map(_groups_thousands, useful)):
@@ -72,6 +73,13 @@ def _useful(parts: Sequence[Part], headings: Headings, source: str) -> list[Part
     expected = ", ".join(name for name in headings.quantities if name not in (*headings.spare, "scenario"))
     place = parts[0].table.place if parts else source
     raise NoInputs(f"{place}: no column is headed with an input. {listed(notes, 12, ' ')} The inputs are: {expected}.")
+
+
+def _check_texts(part: Part) -> None:
+    for each, text in itertools.product(part.fields, part.texts):
+        problem = each.column and text.contradiction(each.column, each.cells)
+        if problem and each.column and text.reaches(each.column, part.siblings):
+            raise part.error(each, f"{text}, {problem}{text.way_out}")
 
 
 def _groups_thousands(part: Part) -> bool:

@@ -204,7 +204,7 @@ class _Body:
         if not isinstance(first, str):
             return False
         if self.wordy[index]:
-            return self.is_comment(index, position, first)
+            return is_remark(self.rows[index][1]) or self.is_comment(index, position, first)
         if first[-1].isdecimal() and first[0].isdecimal():
             return False
         if self.names[position] == "year":
@@ -218,8 +218,6 @@ class _Body:
         """Whether a row of words is a remark, and not a row of data that has no numbers."""
         cells, said = self.rows[index][1], words.prose(first)
         alone, over = len(texts_in(cells)) == 1, [self.tags[p] for p, cell in enumerate(cells) if isinstance(cell, str)]
-        if is_remark(cells):
-            return True
         if "year" in self.names and not re.fullmatch(r"[0-9\W]+", first):  # but not a heading that was missed
             return index > self.last or alone or not any(tags & SUBJECTS for tags in over)
         if self.names[position] == "scenario" or "label" in self.tags[position]:

@@ -85,9 +85,7 @@ def _choose(column: Column, claims: list[Claim], bare: NDArray[np.float64], mark
     agreed = best and len({claim.unit for claim in claims}) == 1
     too_large = bare > column.quantity.most  # for the usual unit
     for claim in (claim for claim in claims if own.powers.get(claim.unit) != 0):
-        believable = _believable(column, bare, claim.unit)
-        pointed = _points(claim.text, marked) or re.search(r"\b(19|20)\d\d\b(?!.\d)", claim.text.text)
-        one_row = pointed and not claim.text.heads and len(bare) > 1
+        believable, one_row = _believable(column, bare, claim.unit), len(bare) > 1 and _of_one_row(claim.text, marked)
         if believable.all() and (too_large.all() if one_row else agreed or too_large.any()):
             return claim
         if believable.any() or (claim.rank and (agreed or one_row)):
@@ -97,6 +95,10 @@ def _choose(column: Column, claims: list[Claim], bare: NDArray[np.float64], mark
 
 def _points(text: Text, marked: set[str]) -> bool:
     return text.kind == "beside" or bool(text.mark & marked)
+
+
+def _of_one_row(text: Text, marked: set[str]) -> bool:
+    return not text.heads and (_points(text, marked) or bool(re.search(r"\b(19|20)\d\d\b(?!.\d)", text.text)))
 
 
 def _check_rivals(column: Column, claims: list[Claim], bare: NDArray[np.float64]) -> None:

@@ -63,10 +63,11 @@ def test_a_title_that_contradicts_the_years_is_refused(typed, title, heading):
         *(("Type", "Observed", label) for label in ("Forecast", "projected", "Model prediction", "Projection (model)")),
     ],
 )
-def test_a_row_that_is_not_the_november_survey_is_refused(typed, heading, first, second):
-    path = typed(f"{HEAD},{heading}|2019,800,65,{first}|2020,450,,{second}")
-    assert settled("omp18", path, second)["sardine_tac"].tolist() == pytest.approx([99.2, 65])
-    assert settled("omp18", path, second, 1)["sardine_tac"].tolist() == pytest.approx([99.2])
+def test_a_row_that_may_not_be_the_november_survey_is_shown(typed, heading, first, second):
+    advice = omp.advise("omp18", typed(f"{HEAD},{heading}|2019,800,65,{first}|2020,450,,{second}"))
+    assert advice["sardine_tac"].tolist() == pytest.approx([99.2, 65])
+    (warning,) = [note for note in advice.attrs["notes"] if note.startswith("Warning")]
+    assert f"says '{second}'" in warning and "an observation" in warning and "November survey" in warning
 
 
 @pytest.mark.parametrize("text", [f"Type: Forecast|{HEAD}|2019,800,65", f"{HEAD}|2019,800*,65|* forecast"])

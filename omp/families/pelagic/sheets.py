@@ -60,7 +60,7 @@ class Pelagic(Conventions):
                 _check_subject(each, part, headed)
             elif each in part.unread:
                 _check_third_part(each, part)
-                survey_years.check_dates(each, part)
+                part.texts += survey_years.other_dates(each, part)
         survey_years.take_own_tacs(parts)
 
     def assumed(self, sheet: Sheet) -> list[str]:

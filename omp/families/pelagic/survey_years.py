@@ -10,7 +10,6 @@ import numpy as np
 from omp.families.pelagic.quantities import JUNE_INPUTS
 from omp.sheets import words
 from omp.sheets.context import Text
-from omp.sheets.contradictions import check_rows
 from omp.sheets.conventions import date_of, plain_year
 from omp.sheets.fields import Field, Part
 from omp.sheets.headings import Column
@@ -27,11 +26,6 @@ _CHOOSE = (
 )
 _A_NOVEMBER = re.compile(r"\bnov(?:ember|\.)? ((?:19|20)\d\d)\b", re.IGNORECASE)
 _LATE_DATE = re.compile(r"\b(oct(ober)?|nov(ember)?|dec(ember)?)(?![a-z])|\d{4}[-/]1[0-2][-/]|/1[0-2]/\d{4}", re.I)
-_MAY_DATE = re.compile(
-    r"(?<![a-z])(may|june?)(?![a-z])(?! [a-z]{2,}(?<!survey)\b)|^\d{4}[-/]0?[56]\b|^(\d\d?[-/.])?0?[56][-/]\d{4}"
-    r"|^\d\d?[-/.]0?[56][-/.]\d\d|^0?[56]/(1[3-9]|[23]\d)/",
-    re.IGNORECASE,
-)
 
 
 class _Evidence(NamedTuple):
@@ -39,23 +33,16 @@ class _Evidence(NamedTuple):
 
     meant: str | None = None
     doubt: str = ""
+    #: Whether it holds whatever --years-are says, which may be meant for another table.
+    certain: bool = False
 
 
 def resolve(year: Field, part: Part, years_are: str | None) -> None:
     """Say in the part which years a column holds, and make its cells plain years."""
-    assert year.column
     in_may = [quoted(each.heading) for each in part.siblings if each.quantity.name in IN_MAY]
-    if any(text.kind == "label" and "may" in text.said.tags for text in part.texts):
-        found, years_are = _Evidence("limit"), years_are and "limit"  # May falls in the year of its limits
-    elif _surveys(part):
-        found = _in_heading(year.column, part, bool(in_may)) or _in_rows(year, part) or _in_texts(year, part.texts)
-        found = _contradiction(found, year, part) or found
-    elif "november" in year.column.tags:
-        found = _Evidence("survey")
-    else:
-        found, years_are = _Evidence("limit"), years_are and "limit" if in_may else years_are
-    if all(map(november_of, year.cells)) and not in_may and not any(map(is_season, year.cells)):
-        found, years_are = _Evidence("survey"), None
+    found = _evidence(year, part, bool(in_may))
+    if found.certain:
+        years_are = None
     elif doubt := _in_cells(year, found):
         found = _Evidence(None, doubt)
     if found.doubt and not years_are:
@@ -64,6 +51,20 @@ def resolve(year: Field, part: Part, years_are: str | None) -> None:
     year.cells = [november + 1 - later if (november := november_of(cell)) else plain_year(cell) for cell in year.cells]
     if later and part.holding(*IN_MAY):
         part.notes.append(f"Warning: the May after each row's November is taken for {listed(in_may)}.")
+
+
+def _evidence(year: Field, part: Part, in_may: bool) -> _Evidence:
+    assert year.column
+    labelled_may = any(text.kind == "label" and "may" in text.said.tags for text in part.texts)
+    if not in_may and all(november_of(cell) and not is_season(cell) for cell in year.cells):
+        return _Evidence("survey", certain=True)
+    if _surveys(part) and not labelled_may:
+        found = _in_heading(year.column, part, in_may) or _in_rows(year, part) or _in_texts(year, part.texts)
+        return _contradiction(found, year, part) or found
+    if "november" in year.column.tags and not labelled_may:
+        return _Evidence("survey")
+    # May falls in the year of its limits.
+    return _Evidence("limit", certain=(in_may or labelled_may) and not any(map(november_of, year.cells)))
 
 
 def _surveys(part: Part) -> list[Column]:
@@ -161,15 +162,12 @@ def _contradiction(found: _Evidence, year: Field, part: Part) -> _Evidence | Non
     return None
 
 
-def check_dates(each: Field, part: Part) -> None:
-    """Refuse a row whose November biomass is dated in May or June by an unread column."""
-    if not re.fullmatch(r"(survey |cruise )?(dates?|month|period|when|timing)( of survey)?", each.head.text.casefold()):
-        return
-    dates = set(each.filled)
-    own = len(dates) > 1 or len(part.rows) == 1 or "survey" in each.tags  # one date for all is the sheet's
-    if own and (not part.holding(*IN_MAY) or any(map(november_of, dates))):
-        surveys = part.holding(*(column.quantity.name for column in _surveys(part)))
-        check_rows(part, each, _MAY_DATE.search, surveys, "the November survey")
+def other_dates(each: Field, part: Part) -> list[Text]:
+    """The cells of an unread column of dates that do not fall at the end of a year, as a November survey does."""
+    if "dates" not in words.statements(each.head.text) or not _surveys(part):
+        return []
+    others = [cell for cell in each.filled if not (november_of(cell) or _LATE_DATE.search(str(cell)) or cell == 11)]
+    return [Text(f"the column {quoted(each.head.text)}", listed(others), "label")] if others else []
 
 
 def take_own_tacs(parts: Sequence[Part]) -> None:
