@@ -7,7 +7,7 @@ from omp.core.observables import Observable, Observed
 from omp.errors import InputError
 from omp.models import Model
 from omp.rules.procedures import Procedure
-from omp.sheets.cases import pelagic_cases
+from omp.sheets.cases import read_cases
 from omp.sheets.sheet import Sheet
 from omp.sheets.sources import Data, Settings
 
@@ -23,7 +23,7 @@ def read(
     """Return the observations, the sheet that they came from, and the one year that was asked for, if any."""
     family = model.declared
     given = {name: value for name, value in (keywords or {}).items() if value is not None}
-    sheet, _, only = pelagic_cases({*family.input_names, *model.observables}, data, year, settings, given)
+    sheet, _, only = read_cases(family, {*family.input_names, *model.observables}, data, year, settings, given)
     if "year" not in sheet.values:
         raise InputError(f"{sheet.source or 'The input'}: a column headed 'year' is needed, or --year.")
     values = {name: column for name, column in sheet.values.items() if name not in ("year", "scenario")}

@@ -53,7 +53,7 @@ def check(
     if against or evidence.groupby("year")["share_as_unusual"].first().count() > 1:
         tables.append(ranges.year_by_year(evidence))
     target.send(*(tables if target.for_reading else [evidence]))
-    sheet_options.report(evidence, file, "The rows are for", november=True)
+    sheet_options.report(evidence, file, "The rows are for", chosen.declared)
     options.note_setting(chosen, [run.model], runs)
     options.note(ranges.summary(evidence), "Only people can answer the rest of that appendix:")
     options.note(*(f"  {question}" for question in evidence.attrs["questions"]))

@@ -12,6 +12,8 @@ from omp.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
+    from omp.core.family import Family
+
 File = Annotated[
     Path | None, typer.Argument(metavar="FILE", help="A CSV, TSV, XLSX, XLS or ODS file, or - for standard input.")
 ]
@@ -50,7 +52,7 @@ Settings = Annotated[
 ]
 
 
-def report(result: "pd.DataFrame", file: Path | None, lead: str, *, november: bool) -> None:
+def report(result: "pd.DataFrame", file: Path | None, lead: str, family: "Family | None" = None) -> None:
     """Say which columns were read, which years the result is for, and then the notes."""
     lines = []
     if file:
@@ -59,8 +61,9 @@ def report(result: "pd.DataFrame", file: Path | None, lead: str, *, november: bo
         lines.append(f"Read from {'standard input' if str(file) == '-' else file}:")
         lines += [f"  {heading:{first}} as {name:{second}}  {unit}".rstrip() for heading, name, unit in read]
         if "year" in result:
-            surveys = f", with the November survey of {_span(result['year'] - 1)}" if november else ""
-            lines.append(f"{lead} {_span(result['year'])}{surveys}.")
+            survey = family and family.conventions and family.conventions.survey
+            rests = f", with the {survey} of {_span(result['year'] - 1)}" if survey else ""
+            lines.append(f"{lead} {_span(result['year'])}{rests}.")
         else:
             lines.append("There are no years, so each row is a case of its own.")
     options.note(*lines, *(text if text.startswith("Warning: ") else f"Note: {text}" for text in result.attrs["notes"]))

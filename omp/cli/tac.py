@@ -76,7 +76,7 @@ def tac(
     else:
         target.send(_for_reading(table, chosen.declared))
     result.limits.attrs["notes"] = [note for note in table.attrs["notes"] if note != result.refusal]
-    sheet_options.report(result.limits, file, "The limits are for", november=chosen.family == "pelagic")
+    sheet_options.report(result.limits, file, "The limits are for", chosen.declared)
     if chosen.warning:
         options.note(f"Warning: {chosen.warning}")
 

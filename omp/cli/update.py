@@ -41,7 +41,7 @@ def update(
     with options.noting(), options.working(f"Updating {model}"):
         result = updating.update(model, file, chosen, seed, draws=draws, **settings)
     target.send(*(updates.tables(result) if target.for_reading else [result.forecasts]))
-    sheet_options.report(result.forecasts, file, "The surveys are from the rows for", november=False)
+    sheet_options.report(result.forecasts, file, "The surveys are from the rows for")
     options.note(f"Effective draws: {result.effective_draws:.0f}, at the fewest.")
     if save:
         result.save(save)

@@ -4,15 +4,13 @@ from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from omp.core.family import Family, declared
+from omp.core.family import Family
 from omp.core.quantities import CALENDAR, MONTHS, RATIO, TEXT, Quantity
 from omp.errors import InputError, unknown
 from omp.sheets import words
 from omp.sheets.conventions import Conventions
 from omp.sheets.headings import Headings
-from omp.sheets.numbers import listed
 from omp.sheets.outliers import out_of_line
 from omp.sheets.quantities import KEYS, YEAR
 from omp.sheets.sheet import Sheet
@@ -76,8 +74,8 @@ def _conventions(family: Family, data: Data | None, settings: Settings) -> Conve
     conventions: Conventions = family.conventions or Conventions()
     if settings.years_are not in (None, "limit", "survey"):
         raise InputError(f"--years-are must be 'limit' or 'survey', not '{settings.years_are}'.")
-    if settings.years_are == "survey" and not conventions.survey_years:
-        raise InputError("--years-are survey is for November surveys. Here a row holds the values of its own year.")
+    if settings.years_are == "survey" and not conventions.survey:
+        raise InputError(f"--years-are survey does not apply to {family.name}: a row holds its own year's values.")
     if settings.columns and data is None:
         raise InputError("--column names a column of a file, and there is no file.")
     return conventions
@@ -159,42 +157,3 @@ def _dated(cases: Sheet, year: Any, settings: Settings) -> tuple[Sheet, bool, in
     for later in years[1:][np.diff(years) > 1]:
         cases.notes.append(f"There is no row for {later - 1:g}, so nothing is carried into {later:g}.")
     return cases, True, None if year is None else _among(cases, year)
-
-
-def pelagic_cases(
-    used: Collection[str], data: Data | None, year: Any, settings: Settings, keywords: Mapping[str, Any]
-) -> tuple[Sheet, bool, int | None]:
-    """As `read_cases`, for sardine and anchovy."""
-    return read_cases(declared("pelagic"), used, data, year, settings, keywords)
-
-
-def hake_history(
-    data: Data | None, year: Any, settings: Settings, keywords: Mapping[str, Any]
-) -> tuple[Sheet, pd.DataFrame]:
-    """The one case to advise on, and the history."""
-    family = declared("hake")
-    if data is None or keywords:
-        raise InputError(f"A hake procedure reads a history alone. Its columns are year, {listed(family.input_names)}.")
-    history = read_history(family, data, settings, [each.name for each in family.inputs if each.unit != TEXT])
-    frame, notes = pd.DataFrame(history.values).astype({"year": int}), history.notes
-    if year is None:
-        if frame["tac"].isna().all():
-            raise history.error("no year has a TAC", "tac")
-        year = frame["year"][frame["tac"].notna()].max() + 1
-        notes.append(f"The advice is for {year}, the year after the last TAC.")
-    return Sheet(history.source, [0], {"year": np.array([one_year(year)])}, notes=notes, read=history.read), frame
-
-
-def hake_gaps(history: pd.DataFrame, year: int, span: int) -> list[str]:
-    """Warn of what a slope over `span` years passes over in silence, and of a TAC from which none can grow."""
-    rows = history.set_index("year")
-    found = []
-    if absent := [each for each in range(year - span - 1, year) if each not in rows.index]:
-        found.append(f"the history has no row for {listed(absent)}, so the slopes rest on fewer years")
-    for kind, label, latest in (("survey", "surveys", year - 1), ("cpue", "CPUE", year - 2)):
-        indices = [name for name in rows.columns if name.startswith(kind)]
-        if latest in rows.index and (blank := [name for name in indices if np.isnan(rows[name][latest])]):
-            found.append(f"the latest {label}, of {latest}, should be known, but there is no value for {listed(blank)}")
-    if rows["tac"].get(year - 1) == 0:
-        found.append(f"the TAC of {year - 1} is zero, and the rule moves from last year's TAC. Check that it is meant")
-    return [f"Warning: {text}." for text in found]

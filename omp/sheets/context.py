@@ -84,7 +84,9 @@ class Text:
         species, own = self.said.tags & SPECIES, words.needs(name) & SPECIES
         if self.kind == "section" and species and own and not own & species:
             return f"so the rows below it may not be {name}. Give them headings of their own"
-        for code in re.findall(r"\b(?:0|9{3,})\b", self.text.casefold().replace("zero", "0 ")) if "code" in self.says else ():
+        for code in (
+            re.findall(r"\b(?:0|9{3,})\b", self.text.casefold().replace("zero", "0 ")) if "code" in self.says else ()
+        ):
             if any(re.fullmatch(rf"{code}([.,]0+)?", str(cell)) for cell in cells):
                 return f"and {code} would be read as a number. Leave such cells blank"
         if column.chosen or self.kind in ("elsewhere", "beside"):

@@ -17,8 +17,8 @@ _FIRST_OF_JANUARY = re.compile(r"0?1[-/. ](?:0?1|jan\w*)[-/. ](\d{4})", re.IGNOR
 class Conventions:
     """The steps at which a family has a say, in the order in which they come."""
 
-    #: Whether a row's year may be that of its survey, as --years-are says.
-    survey_years = False
+    #: The survey of the year before the limits, if a row may be dated by it with --years-are.
+    survey = ""
 
     def spare(self, wanted: Collection[str]) -> dict[str, Quantity]:
         """The columns to read because they can make up those that are wanted."""

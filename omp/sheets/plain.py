@@ -49,7 +49,7 @@ def read_numbers(data: Data, sheet: str | None = None, wanted: Callable[[str], b
         (table, notes), source, commas = as_table(data), FRAME, True
     headings = [head.text for head in table.heads]
     used = [
-        (Column(Quantity(heading, "", Unit("", hint="no unit"), least=-math.inf), heading, plain=True), cells)
+        (Column(Quantity(heading, "", Unit("number"), least=-math.inf), heading, plain=True), cells)
         for heading, cells in zip(headings, table.cells, strict=True)
         if heading and wanted(heading)
     ]

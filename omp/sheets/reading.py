@@ -203,8 +203,8 @@ def _merge(result: Sheet, sheet: Sheet, name: str, places: Sequence[int]) -> Non
 
 def _check_outside(tables: Sequence[Table], sheet: Sheet, headings: Headings) -> None:
     """Refuse an input that is given beside the table, such as "Previous multiplier: 0.9", and would be overlooked."""
-    for text in (text for table in tables for text in table.texts if text.known and text.said.unknown):
-        name = words.named(text.said.tags - {"remark"}) or ""
+    for text in (text for table in tables for text in table.texts if text.known and re.search(r"\d", text.text)):
+        name = words.named(text.said.tags - {"remark", "bound"}) or ""
         absent = name in headings.quantities and name not in (*sheet.values, *headings.given)
         if absent and assignment.has_default(headings.quantities[name]):
             flag = name.replace("_", "-")

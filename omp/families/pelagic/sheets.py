@@ -30,7 +30,7 @@ _INPUTS = {each.name: each for each in quantities.JANUARY_INPUTS}
 class Pelagic(Conventions):
     """Sheets of November and May surveys."""
 
-    survey_years = True
+    survey = "November survey"
 
     def spare(self, wanted: Collection[str]) -> dict[str, Quantity]:
         wholes = [whole for whole in WHOLES if whole in wanted]

@@ -134,7 +134,8 @@ def _in_texts(year: Field, texts: Sequence[Text]) -> _Evidence:
             return _Evidence("limit")
         general = text.heads or text.kind in ("lone", "label") or (text.kind == "footnote" and not text.mark)
         dated = _ends_with_survey(year, text) if _A_NOVEMBER.search(text.text) else _names_november(text)
-        if "survey_years" in text.says or (general and (dated or "next_tac" in text.says)):
+        defines = "survey_years" in text.says and "previous" not in text.said.tags
+        if defines or (general and (dated or "next_tac" in text.says)):
             doubt = doubt or str(text)
     return _Evidence(None, doubt)
 
