@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from omp.core.observables import Observable
     from omp.core.quantities import Quantity
     from omp.display.comparison import compare
+    from omp.display.memo import memo
     from omp.errors import InputError, SimulationError
     from omp.models import model
     from omp.models.base import Fishery, ModelParameters
@@ -43,6 +44,7 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "memo",
     "model",
     "procedure",
     "scorecard",
@@ -68,6 +70,7 @@ _HOMES = {
     "calibrate": "reproduction.calibration",
     "check": "analysis.monitoring",
     "compare": "display.comparison",
+    "memo": "display.memo",
     "model": "models",
     "procedure": "rules.procedures",
     "scorecard": "reproduction.scoring",

@@ -52,7 +52,7 @@ _OF_SPECIES = {
 }
 VARIABLES = {
     **{f"{species}_{name}": about for species in SPECIES for name, about in _OF_SPECIES.items()},
-    **dict.fromkeys(INDICES, Variable("", "higher")),
+    **dict.fromkeys(INDICES, Variable("index units", "higher")),
     "tac": Variable("kt", "higher"),
     "catch": Variable("kt", "higher"),
     "effort": Variable("ratio", "lower"),  # to that of 2010
