@@ -13,6 +13,7 @@ from omp.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from omp.analysis.advice import advise
+    from omp.analysis.conditioning import condition
     from omp.analysis.monitoring import check
     from omp.analysis.sweeps import sweep
     from omp.analysis.tradeoffs import trade_off
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from omp.core.observables import Observable
     from omp.core.quantities import Quantity
     from omp.display.comparison import compare
+    from omp.display.fit import fit_report
     from omp.display.memo import memo
     from omp.errors import InputError, SimulationError
     from omp.models import model
@@ -44,6 +46,8 @@ __all__ = [
     "calibrate",
     "check",
     "compare",
+    "condition",
+    "fit_report",
     "memo",
     "model",
     "procedure",
@@ -71,6 +75,8 @@ _HOMES = {
     "check": "analysis.monitoring",
     "compare": "display.comparison",
     "memo": "display.memo",
+    "condition": "analysis.conditioning",
+    "fit_report": "display.fit",
     "model": "models",
     "procedure": "rules.procedures",
     "scorecard": "reproduction.scoring",

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from omp.cli import build, calibrate, check, compare, listing, simulate, tables, tac, tune, update, verify
+from omp.cli import build, calibrate, check, compare, condition, listing, simulate, tables, tac, tune, update, verify
 from omp.cli.groups import ungrouped
 from omp.core.version import __version__
 
@@ -15,6 +15,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "tac": tac.tac,
     "check": check.check,
     "update": update.update,
+    "condition": condition.condition,
     "simulate": simulate.simulate,
     "tune": tune.tune,
     "sweep": simulate.sweep,

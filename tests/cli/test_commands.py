@@ -39,8 +39,8 @@ def test_tac_keeps_notes_and_warnings_off_standard_output(run):
 
 @pytest.mark.parametrize("name", procedures.names())
 def test_tac_explains_every_procedure(run, name):
-    file = "history.csv" if name.startswith("hake") else "survey.csv --year 2019"
-    limit = "tac" if name.startswith("hake") else "sardine_tac"
+    sheets = {"hake": ("history.csv", "tac"), "stock": ("stock.csv", "tac")}
+    file, limit = sheets.get(procedures.procedure(name).family, ("survey.csv --year 2019", "sardine_tac"))
     working = {r["quantity"]: r["value"] for r in run(f"tac {name} {file} --explain --format json").records}
     assert working[limit] == run(f"tac {name} {file} --format json").records[0][limit]
 

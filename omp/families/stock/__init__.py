@@ -3,7 +3,7 @@
 from omp.core.family import Family, Stage
 from omp.core.observables import Observable
 from omp.core.quantities import INDEX, Quantity, Variable, label
-from omp.families.stock import report
+from omp.families.stock import advice, report
 from omp.models import Model
 from omp.models.stock import Fishery, Parameters
 from omp.rules.procedures import Procedure
@@ -76,6 +76,7 @@ FAMILY = Family(
     review=never_opens,
     settle=settle,
     caveat="A surplus production model has no ages, no changes in selectivity and no runs of poor recruitment.",
+    advice=advice.ADVICE,
     observables=observables,
     panels=report.PANELS,
 )

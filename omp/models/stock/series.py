@@ -131,7 +131,7 @@ def check_for_fitting(series: Series, fault: Fault) -> None:
         given = list(series.by_year(name))
         if len(given) < MIN_POINTS:
             found = f"values only in {' and '.join(map(str, given))}" if given else "no values"
-            problem = f"{name} has {found}, but an index needs at least {MIN_POINTS}."
+            problem = f"{name} has {found}, but an index needs at least {MIN_POINTS}"
             raise fault(problem, name, _first(frame[name].notna()))
 
 
@@ -143,4 +143,4 @@ def _first(marks: pd.Series[bool]) -> int:
 def _refuse(fault: Fault, column: str, wrong: pd.Series[bool], problem: Callable[[int], str]) -> None:
     if wrong.any():
         row = _first(wrong)
-        raise fault(f"{problem(row)}.", column, row)
+        raise fault(problem(row), column, row)

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import Field
+
 from omp.rules.base import Array, NonNegative, Rule, Trace
 from omp.rules.stock import base
 
@@ -10,7 +12,7 @@ from omp.rules.stock import base
 class Parameters(base.Parameters):
     """The TAC itself."""
 
-    level: NonNegative | None = None
+    level: NonNegative | None = Field(None, description="The TAC. Unless set, the last TAC")
 
     def from_data(self, known: Mapping[str, Any]) -> dict[str, Any]:
         """Keep to the last TAC."""

@@ -26,15 +26,15 @@ _EQUATIONS = {
 class Parameters(base.Parameters):
     """The sardine's parameters. The widths of the smoothing are shares of the critical level."""
 
-    index: str | None = None
-    beta: NonNegative | None = None
+    index: str | None = Field(None, description="The index that is read. Unless set, the one with the latest value")
+    beta: NonNegative | None = Field(None, description="TAC per unit of index. Unless set, the last TAC over its level")
     minimum: NonNegative
-    stable: NonNegative | None = None
-    maximum: NonNegative | None = None
+    stable: NonNegative | None = Field(None, description="Floor above the critical level. Unless set, the last TAC / 4")
+    maximum: NonNegative | None = Field(None, description="Highest TAC. Unless set, twice the last TAC")
     max_decrease: Share
-    critical_level: Positive | None = None
+    critical_level: Positive | None = Field(None, description="Where the metarule starts. Unless set, half the level")
     critical_change: Share
-    critical_increase: NonNegative | None = None
+    critical_increase: NonNegative | None = Field(None, description="Rise always allowed. Unless set, last TAC / 10")
     smoothing_above: Positive
     smoothing_below: Annotated[float, Field(gt=0, le=1)]
     zero_fraction: ShareBelowOne
@@ -59,7 +59,7 @@ class Parameters(base.Parameters):
         return {
             "index": name,
             "beta": catch / level,
-            "stable": min(max(catch / 2, self.minimum), maximum),
+            "stable": min(max(catch / 4, self.minimum), maximum),
             "maximum": maximum,
             "critical_level": level / 2,
             "critical_increase": catch / 10,

@@ -24,7 +24,7 @@ class Parameters(base.Parameters):
     max_decrease: Share
     slope_years: Annotated[int, Field(ge=MIN_POINTS, le=30)]
     lag: read.Lag
-    weights: read.ByIndex = Field(default_factory=dict)
+    weights: read.ByIndex = Field({}, description="Weights of the indices, as in cpue:1,survey:2. Any other has 1")
 
     def from_data(self, known: Mapping[str, Any]) -> dict[str, Any]:
         """Take nothing from the data, but refuse weights that do not suit them."""

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+from pydantic import Field
+
 from omp.errors import InputError
 from omp.rules.base import Array, NonNegative, Positive, Rule, Share, Trace, blend
 from omp.rules.hake.target import follow_target
@@ -16,10 +18,9 @@ class Parameters(slope.Parameters):
 
     trend_weight: Share
     theta: Positive
-    a: NonNegative | None = None
-    b: NonNegative | None = None
-    #: The last of the three years against which the indices are measured.
-    reference_year: int | None = None
+    a: NonNegative | None = Field(None, description="Catch at the target. Unless set, the last TAC")
+    b: NonNegative | None = Field(None, description="Change in it per unit of J. Unless set, 0.8 of the last TAC")
+    reference_year: int | None = Field(None, description="Last of the target's three years. Unless set, the latest")
 
     def from_data(self, known: Mapping[str, Any]) -> dict[str, Any]:
         """Aim at the latest level of the indices with the last TAC. For paradoxus, b is about 0.8 of a."""
