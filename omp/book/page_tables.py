@@ -13,8 +13,7 @@ from omp.display import layout, printed
 from omp.documents import published
 from omp.models import Model
 from omp.reproduction.agreement import DIFFERS, FEWEST_REPLICATES, VERDICTS, WITHIN_NOISE
-from omp.reproduction.study import SIMULATED, Study, reference
-from omp.sheets.quantities import PELAGIC
+from omp.reproduction.study import IDENTITY, SIMULATED, Study, reference
 
 if TYPE_CHECKING:
     from omp.rules.procedures import Procedure
@@ -29,6 +28,12 @@ def _join(*labels: str) -> str:
 def _tally(verdicts: pd.Series[Any]) -> str:
     judged = verdicts.dropna().astype(bool)
     return f"{judged.sum()} of {len(judged)}" if len(judged) else layout.MISSING
+
+
+def _distinct_contrasts(cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells that make a contrast. One that is printed twice counts once."""
+    judged = cells[["contrast_agrees", "fitted_contrast_agrees"]].notna().any(axis="columns")
+    return cells[judged].drop_duplicates(list(IDENTITY))
 
 
 def count_misses(cells: pd.DataFrame) -> str:
@@ -99,7 +104,8 @@ def outside(cells: pd.DataFrame) -> pd.DataFrame:
 
 def contrasts(cells: pd.DataFrame, study: Study) -> pd.DataFrame:
     """The contrasts that the working fit misses: each cell less its reference, as published and in the fit."""
-    chosen = cells[cells["fitted_contrast_agrees"].eq(False).fillna(False)]
+    distinct = _distinct_contrasts(cells)
+    chosen = distinct[distinct["fitted_contrast_agrees"].eq(False).fillna(False)]
     rows = []
     for cell in chosen.to_dict("records"):
         other = reference(cell) or {}
@@ -155,7 +161,7 @@ def verdicts(cells: pd.DataFrame, names: pd.Series[str], total: str = "All") -> 
         counts = {each: str((found == each).sum()) if len(found) else layout.MISSING for each in VERDICTS}
         return {
             **{("Fitted cells", each.capitalize()): count for each, count in counts.items()},
-            ("Contrasts", "Agree"): _tally(of["prediction"]["fitted_contrast_agrees"]),
+            ("Contrasts", "Agree"): _tally(_distinct_contrasts(of["prediction"])["fitted_contrast_agrees"]),
             ("Consulted cells", "Close or better"): _tally(of["consulted"]["verdict"].dropna() != DIFFERS),
             ("Exact cells", "Match"): _tally(of["exact"]["agrees"]),
             ("Other cells", "Not judged"): str((~group["role"].isin(["exact", *SIMULATED])).sum() or layout.MISSING),
@@ -172,7 +178,7 @@ def scores(cells: pd.DataFrame, names: pd.Series[str], total: str = "All") -> pd
         predicted = of["prediction"]
         return {
             ("Predictions", "Cells"): _tally(predicted["agrees"]),
-            ("Predictions", "Contrasts"): _tally(predicted["contrast_agrees"]),
+            ("Predictions", "Contrasts"): _tally(_distinct_contrasts(predicted)["contrast_agrees"]),
             ("Those with a reference", "Ours"): _tally(predicted["agrees"][predicted["copy_agrees"].notna()]),
             ("Those with a reference", "Copied"): _tally(predicted["copy_agrees"]),
             **{("Other cells", role.title()): _tally(of[role]["agrees"]) for role in _SCORED_APART},
@@ -210,12 +216,13 @@ def _prior(details: Mapping[str, Any]) -> str:
 
 def working(procedure: Procedure, inputs: Mapping[str, Any]) -> pd.DataFrame:
     """One case: what was observed, each equation that applied, and each limit with the constraint that set it."""
+    worked = advice.worked(procedure, **inputs)
     rows = [
-        ("Observed", f"{quantity.meaning}{quantity.unit.name and f' ({quantity.unit.name})'}", inputs[name], "")
-        for name, quantity in PELAGIC.items()
-        if inputs.get(name) is not None
+        ("Observed", f"{each['meaning']} ({each['unit']})" if each["unit"] else each["meaning"], each["value"], "")
+        for each in worked.inputs.to_dict("records")
+        if inputs.get(each["input"]) is not None
     ]
-    for step in advice.explain(procedure, **inputs).to_dict("records"):
+    for step in worked.working[worked.working["equation"] != advice.INPUT].to_dict("records"):
         if step["equation"]:
             rows.append(("Working", step["quantity"], step["value"], step["equation"]))
         else:

@@ -19,6 +19,7 @@ STYLESHEET = Path(__file__).with_name("tables.css")
 def rich(text: str) -> str:
     """Escape the book's own text, in which `$...$` is mathematics and backticks mark code."""
     text = re.sub(r"\$([^$]+)\$", r'<span class="math notranslate nohighlight">\\(\1\\)</span>', escape(text))
+    text = re.sub(r"`\w{15,}`", lambda name: name[0].replace("_", "_<wbr>"), text)  # where a long name may wrap
     return re.sub(r"`([^`]+)`", r"<code>\1</code>", text)
 
 

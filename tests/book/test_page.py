@@ -115,3 +115,28 @@ def test_a_changed_parameter_loses_its_published_source(shown):
 def test_a_claim_from_an_earlier_release_only_warns(shown):
     Page().expect(False, "catch rises")
     assert "catch rises" in str(shown)
+
+
+@pytest.mark.parametrize(
+    ("document", "changes", "expected"),
+    [
+        (None, {"beta": 0.15}, {"omp18": {"beta": 0.15}}),
+        ("omp08", {"beta": 0.15, "omp18": {"alpha": 1}}, {"omp08": {"beta": 0.15}, "omp18": {"alpha": 1}}),
+        (
+            "hake",
+            {"max_increase": 0.2, "hake-a1a": {"max_decrease": 0.2}},
+            {"hake-a1a": {"max_increase": 0.2, "max_decrease": 0.2}},
+        ),
+    ],
+)
+def test_a_change_that_names_no_procedure_goes_to_the_main_one(document, changes, expected):
+    assert Page(document, changes=changes).changes == expected
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [({"betta": 0.15}, "Did you mean 'beta'"), ("beta=0.15", "must be a dictionary"), ({"beta", 0.15}, "dictionary")],
+)
+def test_changes_that_cannot_be_read_are_refused_by_name(changes, message):
+    with pytest.raises(InputError, match=message):
+        Page(changes=changes)

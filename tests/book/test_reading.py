@@ -34,7 +34,7 @@ def test_a_focused_slider_and_its_charts_are_in_view_together(visit):
 
 
 def test_the_fixed_column_of_a_parameter_table_leaves_room_for_the_meaning(visit):
-    tab = visit("chapters/omp18/3-rules.html")
+    tab = visit("chapters/omp18/index.html")
     tab.evaluate("document.querySelectorAll('article details').forEach(e => e.open = true)")
     table = tab.locator(".omp-scroll", has=tab.get_by_role("columnheader", name="Meaning")).first
     fixed, meaning = (table.locator(part).first.bounding_box()["width"] for part in ("th[scope=row]", ".omp-prose"))

@@ -183,3 +183,14 @@ def test_every_table_compiles_and_fits_its_page(study, tmp_path):
     assert done.returncode == 0, done.stdout[-2000:]
     assert "Float too large" not in done.stdout
     assert "Overfull" not in done.stdout
+
+
+def test_the_tidy_table_names_each_fit_and_the_key_explains_every_column(study):
+    cells = study.cells("omp18/3")
+    book = workbook(render_table(cells, "xlsx"))
+    heads, *rows = book["Tidy"].values
+    risk = pd.DataFrame(rows, columns=heads)[(cells["statistic"] == "sardine_risk") & (cells["procedure"] == "omp18")]
+    ours, twin = (study.run("omp18", model).estimate("sardine_risk").value for model in ("omp18", "omp18-holdout"))
+    assert ours != twin
+    assert risk[["published", "ours", "held_out"]].iloc[0].tolist() == pytest.approx([0.153, ours, twin])
+    assert {name for name, _ in book["Key"].values} == {*heads, *next(book["Cells"].values)}

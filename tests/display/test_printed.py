@@ -22,6 +22,7 @@ def cells(*changes):
     usual = {
         **{"table": "omp18/3", "row_group": "", "row": "Catch", "column_group": "", "column": "A", "part": ""},
         **{"procedure": "omp18", "model": "omp18", "statistic": "sardine_catch", "summary": "mean", "scale": ""},
+        **{"set": "", "years": "", "subset": "", "relative_to": ""},
         **{"printed": "10.0", "published": 10.0, "role": "prediction", "note": ""},
         **{
             "fitted": 10.44,
@@ -158,7 +159,7 @@ def test_a_table_of_parameters_has_the_documents_symbols():
 
 
 MIXED = cells(
-    {"agrees": True, "copy_agrees": False, "contrast_agrees": True},
+    {"agrees": True, "copy_agrees": False, "contrast_agrees": True, "summary": "median"},
     {"row": "Risk", "regenerated": 15.0, "copy_agrees": False, "fitted": 10.8, "verdict": "close"},
     {"row": "Low", "agrees": True, "contrast_agrees": False, "copy_agrees": True, "fitted": 8.97, "verdict": "differs"},
     {"row": "High", "role": "calibration", "regenerated": 8.0},
@@ -195,3 +196,8 @@ def test_only_predictions_count_in_the_score():
         "Calibration": "0 of 1",
         "Not compared": "3",
     }
+
+
+def test_a_contrast_that_is_printed_twice_counts_once():
+    twice = cells({"contrast_agrees": True}, {"table": "omp18/C1", "contrast_agrees": True})
+    assert page_tables.scores(twice, twice["table"])["Predictions", "Contrasts"].tolist() == ["1 of 1"] * 3

@@ -88,6 +88,7 @@ def test_changed_parameters_reach_the_chapters_and_every_page_says_so(rebuilt):
         assert "departs from the published settings: beta = 0.15 in omp18; 40 replicates" in banner
 
 
+@pytest.mark.release
 def test_a_rebuild_runs_only_the_edited_chapter_and_keeps_other_peoples_files(rebuilt):
     for name in ("notes.txt", "html/CNAME", "tables/mine.csv"):
         (rebuilt.out / name).write_text("mine", encoding="utf-8")
@@ -130,6 +131,7 @@ def test_a_fault_names_its_chapter_and_leaves_the_last_good_book(rebuilt, code, 
     assert not (rebuilt.out / ".omp/work").exists()
 
 
+@pytest.mark.release
 def test_two_chapters_may_not_export_different_things_under_one_name(rebuilt):
     source = (rebuilt.source / "chapters/omp18/1-rule.md").read_text(encoding="utf-8")
     rebuilt.write("chapters/omp18/2-twin.md", source.replace("{replicates},", ""))
@@ -145,7 +147,7 @@ def test_the_book_is_not_built_into_its_own_sources(tiny):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("stop", [signal.SIGINT, pytest.param(signal.SIGTERM, marks=pytest.mark.release)])
 def test_an_interruption_leaves_no_workers_and_the_last_good_book(rebuilt, tmp_path, stop):
     before = rebuilt.published()
     marks = [tmp_path / "first", tmp_path / "second"]

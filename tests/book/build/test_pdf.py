@@ -11,6 +11,7 @@ from omp.book.build.contents import read_contents
 from omp.errors import BuildError, InputError
 
 
+@pytest.mark.release
 def test_the_contents_give_the_page_on_which_each_chapter_starts(rebuilt, chromium):
     rebuilt.build(with_pdf=True)
     pages = [page.extract_text() for page in PdfReader(rebuilt.out / "omp.pdf").pages]

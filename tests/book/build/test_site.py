@@ -18,6 +18,7 @@ def executed(done):
     return sorted(re.findall(r"chapters/(\S+)\.md: Executing notebook", done.stdout))
 
 
+@pytest.mark.release
 def test_both_routes_give_the_same_book_and_can_share_a_folder(tiny, tiny_built):
     tiny.source = tiny.source.rename(tiny.source.with_name("a book [1]"))
     tiny.write("README.md", "# Not a page\n")
@@ -46,6 +47,7 @@ def test_both_routes_give_the_same_book_and_can_share_a_folder(tiny, tiny_built)
     assert tiny.published()["html/CNAME"] == b"mine"
 
 
+@pytest.mark.release
 def test_a_change_to_the_data_or_the_package_leaves_no_stale_page(tiny, tmp_path):
     from omp.book.build.provenance import PACKAGE
 
