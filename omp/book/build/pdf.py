@@ -9,14 +9,13 @@ from tempfile import TemporaryDirectory
 from urllib.parse import urlsplit
 
 from bs4 import BeautifulSoup, Tag
-from jinja2 import Environment, PackageLoader
 from pypdf import PdfReader
 
 from omp.book.build import contents as toc
 from omp.book.build.chromium import OFFLINE
+from omp.display import markup
 from omp.errors import BuildError
 
-_TEMPLATES = Environment(loader=PackageLoader("omp.book.build", "."), autoescape=True)
 _MAX_REPRINTS = 3
 _FOR_A_SCREEN = "script, a.headerlink, .omp-cite, .toctree-wrapper, details.above-input, details.below-input"
 
@@ -29,7 +28,8 @@ def print_book(chromium: str, site: Path, contents: toc.Entry, target: Path) -> 
     parts = [("", [(contents["root"], 0)])] + [(p["caption"], list(toc.walk(p["chapters"]))) for p in contents["parts"]]
 
     def print_with(numbers: Mapping[str, int]) -> dict[str, int]:
-        page = _TEMPLATES.get_template("print.html").render(
+        page = markup.render(
+            "book/build/print.html",
             title=_text(front, ".navbar-brand .title"),
             notice=_text(front, ".bd-header-announcement"),
             footer=_text(front, ".extra_footer"),

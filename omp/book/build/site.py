@@ -49,8 +49,7 @@ class Site:
         app.connect("env-before-read-docs", self.start_reading)
         app.connect("source-read", self.prepare_page)
         app.connect("doctree-read", self.find_exports, priority=400)  # before Sphinx looks for the files
-        app.connect("html-page-context", self.offer_notebook)
-        app.connect("html-page-context", self.offer_student_copy, priority=600)  # after the theme makes its menu
+        app.connect("html-page-context", self.offer_notebooks, priority=600)  # after the theme makes its menu
         app.connect("build-finished", self.finish, priority=900)
 
     def configure(self, app: Sphinx, config: Config) -> None:
@@ -102,16 +101,15 @@ class Site:
                 if isinstance(node, nodes.Element) and node[attribute].startswith(exported):
                     node[attribute] = f"/{folder}{node[attribute]}"
 
-    def offer_notebook(self, app: Sphinx, page: str, template: str, context: dict[str, Any], doctree: object) -> None:
-        if app.builder.name == "html" and context.get("page_source_suffix") == ".md" and _is_notebook(app, page):
-            context["ipynb_source"] = f"{page}.ipynb"
-
-    def offer_student_copy(self, app: Sphinx, page: str, template: str, context: dict[str, Any], tree: object) -> None:
-        if app.builder.name == "html" and page + _STUDENT in _notebooks(app, page):
+    def offer_notebooks(self, app: Sphinx, page: str, template: str, context: dict[str, Any], tree: object) -> None:
+        """Put a page's notebooks in its download menu, unless one is there already as the page's source."""
+        for name in reversed(_notebooks(app, page) if app.builder.name == "html" else {}):
             (menu,) = (each["buttons"] for each in context["header_buttons"] if each["label"] == "download-buttons")
-            url = context["pathto"](f"_sources/{page}{_STUDENT}.ipynb", 1)
-            about = {"text": "Student copy", "tooltip": "Download the notebook without its solutions"}
-            menu.insert(1, {"type": "link", "url": url, "icon": "fas fa-pen", "label": "download-student", **about})
+            url = context["pathto"](f"_sources/{name}.ipynb", 1)
+            if url not in (button.get("url") for button in menu):
+                text, label = (".ipynb", "notebook") if name == page else ("Student copy", "student")
+                button = {"type": "link", "url": url, "text": text, "label": f"download-{label}-button"}
+                menu.insert(0, button | {"icon": "fas fa-code", "tooltip": "Download as a notebook"})
 
     def finish(self, app: Sphinx, error: Exception | None) -> None:
         """Publish the pages, and beside them the tables, the figures, the notebooks and the manifest."""
@@ -147,7 +145,7 @@ class Site:
 
 def _notebooks(app: Sphinx, page: str) -> dict[str, Any]:
     """An executed page for Jupyter, by name, and if it has solutions a copy without them."""
-    if not _is_notebook(app, page):
+    if "kernelspec" not in app.env.metadata.get(page, {}):
         return {}
     # MyST-NB keeps it in two files: the cells, and the results that it quotes.
     stem = Path(app.doctreedir, _EXECUTED, page)
@@ -157,7 +155,3 @@ def _notebooks(app: Sphinx, page: str) -> dict[str, Any]:
     if has_solutions(copies[page]):
         copies[page + _STUDENT] = without_solutions(copies[page])
     return {name: for_jupyter(notebook, records) for name, notebook in copies.items()}
-
-
-def _is_notebook(app: Sphinx, page: str) -> bool:
-    return "kernelspec" in app.env.metadata.get(page, {})
