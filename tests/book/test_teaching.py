@@ -26,12 +26,14 @@ for promise in (35, 50, 65):
 BREAKING = """
 assert omp.simulate("omp18", replicates=100, seed=17).estimate("sardine_risk").standard_error > 0
 broken = omp.model("omp18", sardine_survey_bias=1.5)
-assert page.run("no-catch", broken).estimate("sardine_risk").value < page.run(omp18, broken).estimate("sardine_risk").value
+idle, fished = (page.run(rule, broken).estimate("sardine_risk").value for rule in ("no-catch", omp18))
+assert idle < fished
 case = {"sardine_biomass": 290, "previous_sardine_tac": 200}
 assert len(omp.advise("omp18", reading="printed", **case)) == 1
 """
 TREND_OR_TARGET = """
-assert len(omp.compare(["hake-a1a", "hake-b1a"], models=["hake-rsa", "hake-rsb", "hake-rob13"], output=None, replicates=40))
+seas = ["hake-rsa", "hake-rsb", "hake-rob13"]
+assert len(omp.compare(["hake-a1a", "hake-b1a"], models=seas, output=None, replicates=40))
 """
 
 
