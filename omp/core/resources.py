@@ -22,7 +22,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 BOOK = _PACKAGE / "_source" if (_PACKAGE / "_source").is_dir() else _PACKAGE.parent
 DATA = BOOK / "data"
 
-MAX_TOML_BYTES = 1_000_000
+MAX_TOML_BYTES = 20_000_000
 
 #: What the guarded work has read, and what it will write.
 _GUARDED: ContextVar[tuple[set[Path], set[Path]] | None] = ContextVar("guarded", default=None)
