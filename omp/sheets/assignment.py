@@ -81,7 +81,12 @@ def _rank(each: Field) -> tuple[object, ...]:
     of_limits = each.name == "year" and not tags & {"survey", "november"}
     exact = each.column.plain and (each.name in KEYS or "_" in each.head.text)
     named_so = of_limits and bool(tags & {"tac", "limit"})
-    return each.column.chosen, firm, not each.empty, named_so, exact, of_limits, "central" not in tags
+    return each.column.chosen, firm, not each.empty, named_so, exact, of_limits, _clear(each), "central" not in tags
+
+
+def _clear(each: Field) -> bool:
+    """Whether a field's lowest heading is understood. If not, it may be a count or a limit, in any language."""
+    return not meaning("".join(each.head.parts[-1:])).unknown
 
 
 def _drop_rivals(part: Part) -> None:
@@ -105,7 +110,7 @@ def _check_rival(part: Part, best: Field, second: Field) -> None:
     if _rank(best) == _rank(second) or (second.column.plain and name not in KEYS and not best.column.chosen):
         choose = f"Choose one, with {best.column.option(name)} or {option}"
         raise part.error(best, f"{quoted(second.column.heading)} holds the same input, {name}. {choose}")
-    if name != "year" and not best.column.chosen:
+    if name != "year" and not best.column.chosen and _clear(second):
         part.notes.append(f"Warning: {name} is read from {quoted(best.head.text)}. If that is wrong, add {option}.")
 
 
@@ -120,10 +125,16 @@ def _account_for(parts: Sequence[Part]) -> None:
             if not words.NAMES_CASES.search(each.head.text):
                 part.texts += _margin(each, part) if each.empty else _remarks(each, part)
                 _check_unread(each, part, {column.quantity.name for column in siblings})
-        for each in part.holding("year"):
-            own = "".join(each.head.parts[-1:]).removesuffix("(t)")  # which there stands for time
-            if corner := " ".join((*each.head.parts[:-1], *meaning(own).units)):
-                part.texts.append(Text("the heading above the years", corner, "title"))
+        part.texts += [text for each in part.fields if each.column for text in _above(each)]
+
+
+def _above(each: Field) -> list[Text]:
+    """The words over a column that is read, if they are no part of its name. Over the years, they are a title."""
+    *upper, own = each.head.parts or ("",)
+    if each.name != "year":
+        return [Text("a heading", text, "label") for text in upper if meaning(text).unknown and _clear(each)]
+    corner = " ".join((*upper, *meaning(own.removesuffix("(t)")).units))  # (t) there stands for time
+    return [Text("the heading above the years", corner, "title")] if corner else []
 
 
 def _check_merged_down(part: Part) -> None:

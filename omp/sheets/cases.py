@@ -122,7 +122,7 @@ def _add_keywords(cases: Sheet, keywords: Mapping[Quantity, Any], family: Family
         if "year" in cases.values and _looks_back(name, family):
             rows = rows[:1] if year is None else rows[cases.values["year"] == _among(cases, year)]
             cases.notes.append(f"The {name} of {value:g} that was given is used for {cases.values['year'][rows[0]]:g}.")
-        if name in cases.values and any(cases.origin(name, row) for row in rows):
+        if name in cases.values and any(cases.origin(name, row) for row in rows.tolist()):
             raise InputError(f"{name} is given twice: on its own, and as a column of {cases.source}. Keep one.")
         cases.values.setdefault(name, np.full(len(cases), np.nan, parsed.dtype))[rows] = value
         places = cases.places.setdefault(name, list(cases.rows))

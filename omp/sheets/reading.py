@@ -221,9 +221,9 @@ def _unheeded(parts: Sequence[Part]) -> list[context.Text]:
         read = {column.unit or column.quantity.unit.name for column in part.columns if column.quantity.unit.powers}
         for text in part.texts:
             if text.adds_to(headed, read):
-                found[str(text)] = text
+                found.setdefault(text.text, text)
             elif text.kind != "elsewhere":
-                heeded.add(str(text))
+                heeded.add(text.text)
     return [text for key, text in found.items() if key not in heeded]
 
 

@@ -126,8 +126,9 @@ def _heads(header: Sequence[Row], grid: Grid, width: int) -> list[Head]:
         for level, line in enumerate(lines if parts else ()):
             source = next((p for p in range(position, -1, -1) if line[p]), position)
             merged = any(grid.spans.get((header[level][0], p)) == source for p in range(source))
-            if source != position and not merged and "year" not in meaning(text := str(line[source])).tags:
-                (groups if _heads_group(lines, level, source, position) else beside).append(text)
+            left = line[source] or ""
+            if source != position and not merged and "year" not in meaning(left).tags:
+                (groups if _heads_group(lines, level, source, position) else beside).append(left)
         heads.append(Head(letter(position), parts, tuple(groups), tuple(beside)))
     return heads
 

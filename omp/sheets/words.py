@@ -36,7 +36,7 @@ WORTH_READING = re.compile(_pattern(VOCABULARY["worth_reading"]), re.IGNORECASE)
 _TAGS = {word: tag for tag, words in VOCABULARY["words"].items() for word in words.split()}
 _PHRASES = [(_phrase(pattern), f" {words} ") for pattern, words in VOCABULARY["phrases"].items()]
 _STATEMENTS = {name: _phrase(pattern) for name, pattern in VOCABULARY["statements"].items()}
-_UNITS = {name: _pattern(pattern) for name, pattern in VOCABULARY["units"].items()}
+_UNITS: dict[str, str] = {name: _pattern(pattern) for name, pattern in VOCABULARY["units"].items()}
 _INPUTS = [
     (name, _set(must), _set(may) | IDLE)
     for name, (alternatives, may) in VOCABULARY["inputs"].items()

@@ -235,7 +235,7 @@ def ods(content: bytes) -> list[Page]:
         return {style.name for style in styles(f"//style:style[style:text-properties[{test}]]")}
 
     raised = text_styles("starts-with(@style:text-position, 'super') or starts-with(@style:text-position, '33')")
-    struck = text_styles("@style:text-line-through-style != 'none'")
+    struck = text_styles("@style:text-line-through-style != 'none' or @style:text-line-through-type != 'none'")
     factors = {
         number.parent.get_attribute_string("style:name"): float(number.get_attribute_string("number:display-factor"))
         for number in styles("//number:number[@number:display-factor]")

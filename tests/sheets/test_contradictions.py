@@ -127,3 +127,51 @@ def test_the_original_trawl_is_the_old_gear(typed):
     text = HISTORY.drop(columns=["gear_west", "gear_south"]).to_csv(index=False) + "2006 used the original trawl"
     with pytest.raises(omp.InputError, match="original trawl', but no column gives the gear"):
         omp.advise("hake-a1a", typed(text))
+
+
+def warnings(advice):
+    return [note for note in advice.attrs["notes"] if note.startswith("Warning")]
+
+
+@pytest.mark.parametrize(
+    "title",
+    [
+        "Saldanha Bay workshop",
+        "Starting point for discussion",
+        "Southern Seas Fishing",
+        "Atlantic side",
+        "November-opname",
+    ],
+)
+def test_all_other_text_is_in_one_warning_beside_what_was_assumed(typed, title):
+    advice = omp.advise("omp18", typed(f"{title}|{HEAD}|2019,800,65|Voorlopige syfers"))
+    assert advice["sardine_tac"][0] == pytest.approx(99.2)
+    (warning,) = warnings(advice)
+    for part in (
+        f"row 1 says '{title}'",
+        "'Voorlopige syfers'",
+        "year of the limits",
+        "kt for sardine_biomass",
+        "whole coast",
+    ):
+        assert part in warning
+
+
+def test_strange_words_over_a_heading_are_shown_too(typed):
+    (warning,) = warnings(omp.advise("omp18", typed(f",Atlantic side,Agreed|{HEAD}|2019,800,65")))
+    assert "a heading says 'Atlantic side'" in warning
+
+
+@pytest.mark.parametrize("title", ["Sardine", "Survey biomass in kt", "Point estimates"])
+def test_known_text_that_agrees_with_the_headings_is_not_warned_of(typed, title):
+    assert warnings(omp.advise("omp18", typed(f"{title}|{HEAD}|2019,800,65"))) == []
+
+
+@pytest.mark.parametrize("title", ["Not the west coast", "West coast: no corrections", "Oeste: west of Cape Agulhas"])
+def test_no_other_word_cancels_a_known_phrase(typed, title):
+    assert settled("omp18", typed(f"{title}|{HEAD}|2019,800,65"), title)["sardine_tac"][0] == pytest.approx(99.2)
+
+
+@pytest.mark.parametrize("name", ["survey.csv", "scenarios.csv", "history.csv"])
+def test_an_ordinary_column_of_notes_is_not_warned_of(name):
+    assert warnings(omp.advise("hake-a1a" if name == "history.csv" else "omp18", DATA / "examples" / name)) == []

@@ -1,5 +1,7 @@
 """Hake histories as people keep them, against the result for the example's plain file."""
 
+import re
+
 import pandas as pd
 import pytest
 
@@ -105,3 +107,57 @@ def test_a_gap_is_warned_of(history, tac, warning):
 
 def test_missing_cpue_is_warned_of():
     assert "CPUE, of 2009, should be known" in advise(changed(2009, "cpue_west_capensis", None))[1]
+
+
+@pytest.mark.parametrize(
+    ("history", "note"),
+    [
+        (NO_GEAR, "Old gear, not calibrated"),
+        (NO_GEAR, "Old gear used; no CTD data"),
+        (HISTORY.drop(columns="gear_south"), "South coast survey also used the old gear"),
+    ],
+)
+def test_no_other_word_cancels_the_old_gear(typed, history, note):
+    noted = history.assign(Notes=[note if year == 2006 else None for year in history["year"]])
+    for data in (noted, typed(f"{history.to_csv(index=False)}* {note}")):
+        with pytest.raises(omp.InputError, match=f"{note}', but no column gives the gear. Add .*gear_south"):
+            advise(data)
+
+
+@pytest.mark.parametrize("words", [("oud", "nuut"), (1, 2)])
+def test_a_column_that_may_be_the_gear_is_shown_beside_the_gear_that_was_assumed(words):
+    tac, notes = advise(NO_GEAR.assign(Tuig=HISTORY["gear_west"].map(dict(zip(("old", "new"), words, strict=True)))))
+    assert tac == pytest.approx(123.450, abs=5e-4)
+    assert re.search(f"Warning: .*'Tuig'.*{words[0]}.*new gear for every west coast survey", notes)
+
+
+@pytest.mark.parametrize(
+    ("heading", "old", "new"),
+    [
+        ("old_gear_{}", True, False),
+        ("New gear ({})", "FALSE", "TRUE"),
+        ("Old gear {}", "Y", "N"),
+        ("gear_{}", True, False),
+    ],
+)
+def test_gear_may_be_true_or_false(heading, old, new):
+    gears = {
+        heading.format(coast): HISTORY[f"gear_{coast}"].map({"old": old, "new": new}) for coast in ("west", "south")
+    }
+    tac, notes = advise(NO_GEAR.assign(**gears))
+    assert tac == CLEAN and ("is taken as the old gear" in notes) == (heading == "gear_{}")
+
+
+@pytest.mark.parametrize(
+    ("year", "name", "value", "tac"),
+    [
+        (2010, "survey_west_paradoxus", 4180, 131.98),
+        (2010, "survey_south_capensis", 0.5, 115.829),
+        (2009, "catch_paradoxus", 0.1002, 120.267),
+        (2010, "tac", 12, 12.388),
+    ],
+)
+def test_a_value_out_of_line_is_named_and_used(year, name, value, tac):
+    given, notes = advise(changed(year, name, value))
+    assert given == pytest.approx(tac, abs=1e-3)
+    assert f"Warning: {name} is out of line, and is used as it stands: {value} in {year}" in notes

@@ -1,10 +1,15 @@
 """What a workbook's formats say, in each kind of workbook."""
 
+import re
+import zipfile
+
 import openpyxl
 import pytest
+import xlwt
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.comments import Comment
+from openpyxl.styles import Font
 
 import omp
 
@@ -116,3 +121,98 @@ def test_a_number_merged_into_a_spare_column_is_read_once_that_is_left_out(save)
     with pytest.raises(omp.InputError, match='--column "spare=ignore"'):
         omp.advise("omp18", path)
     assert omp.advise("omp18", path, columns={"spare": "ignore"}).loc[0, "sardine_tac"] == pytest.approx(99.2)
+
+
+def rewritten(path, member, old, new):
+    """Change a workbook's XML, to store what only another program would."""
+    with zipfile.ZipFile(path) as archive:
+        members = {name: archive.read(name) for name in archive.namelist()}
+    members[member], count = re.subn(old.encode(), new.encode(), members[member])
+    assert count
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+    return path
+
+
+def with_formula(save, stored):
+    path = save([HEAD, [2019, 123, 65]], "xlsx")
+    return rewritten(path, "xl/worksheets/sheet1.xml", "<v>123</v>", f"<f>250+550</f><v>{stored}</v>")
+
+
+def test_a_formula_is_trusted_only_if_it_was_calculated(save):
+    """openpyxl, like XlsxWriter, asks for a full calculation when the workbook is next opened."""
+    with pytest.raises(omp.InputError, match=r"row 2, .*'=250\+550' .* never calculated"):
+        omp.advise("omp18", with_formula(save, 0))
+    doubted = omp.advise("omp18", with_formula(save, 800))
+    assert doubted["sardine_tac"][0] == pytest.approx(99.2)
+    assert any("may be out of date, in rows: 2" in note for note in doubted.attrs["notes"])
+    calculated = omp.advise("omp18", rewritten(with_formula(save, 800), "xl/workbook.xml", ' fullCalcOnLoad="1"', ""))
+    assert not any("Warning" in note for note in calculated.attrs["notes"])
+
+
+def test_an_uncalculated_formula_of_an_old_workbook_is_warned_of(save):
+    advice = omp.advise("omp18", save([HEAD, [2019, 800, 65], [2020, 450, xlwt.Formula("90*2")]], "xls"))
+    assert any("never calculated, and is read as a blank, in rows: 3" in note for note in advice.attrs["notes"])
+
+
+def ods_with(save, attributes, shown, styles=""):
+    path = save([HEAD, [2019, 123, 65]], "ods")
+    cell = f'<table:table-cell office:value-type="float" {attributes}><text:p>{shown}</text:p></table:table-cell>'
+    rewritten(path, "content.xml", '<table:table-cell [^>]*"123"(/>|[^>]*>.*?</table:table-cell>)', cell)
+    return rewritten(path, "content.xml", "</office:automatic-styles>", f"{styles}</office:automatic-styles>")
+
+
+@pytest.mark.parametrize(
+    ("shown", "message"), [("#DIV/0!", "#DIV/0!"), ("Err:502", "Err:502"), ("", "never calculated")]
+)
+def test_a_failed_formula_that_is_stored_as_zero_is_refused(save, shown, message):
+    with pytest.raises(omp.InputError, match=message):
+        omp.advise("omp18", ods_with(save, 'table:formula="of:=1/0" office:value="0"', shown))
+
+
+@pytest.mark.parametrize(("value", "heading"), [(800_000, "Sardine biomass (t)"), (1500, "Sardine biomass (kt)")])
+def test_a_scaling_format_is_refused_where_the_stored_value_is_possible_too(tmp_path, value, heading):
+    with pytest.raises(omp.InputError, match=f"holds {value} but its format shows {value / 1000:g}"):
+        advice_from(tmp_path, value, "#,##0.0,", heading)
+
+
+def test_a_scaling_format_of_an_open_document_counts_too(save):
+    styles = (
+        '<number:number-style style:name="N1"><number:number number:display-factor="1000"/></number:number-style>'
+        '<style:style style:name="ce9" style:family="table-cell" style:data-style-name="N1"/>'
+    )
+    with pytest.raises(omp.InputError, match="holds 9000 but its format shows 9"):
+        omp.advise("omp18", ods_with(save, 'table:style-name="ce9" office:value="9000"', "9", styles))
+
+
+def test_a_struck_out_number_is_refused(save, tmp_path):
+    with pytest.raises(omp.InputError, match=r"'5 420' .* struck out"):
+        advice_from(tmp_path, CellRichText(TextBlock(InlineFont(strike=True), "5"), " 420"))
+    book = openpyxl.load_workbook(xlsx := save([HEAD, [2019, 800, 65]], "xlsx"))
+    book.active["B2"].font = Font(strike=True)
+    book.save(xlsx)
+    old = xlwt.Workbook()
+    page = old.add_sheet("Sheet1")
+    page.write(0, 0, "Sardine biomass")
+    page.write(1, 0, 800, xlwt.easyxf("font: struck_out on"))
+    old.save(xls := tmp_path / "old.xls")
+    style = '<style:style style:name="ce9"><style:text-properties style:text-line-through-type="single"/></style:style>'
+    for path in (xlsx, xls, ods_with(save, 'table:style-name="ce9" office:value="800"', "800", style)):
+        with pytest.raises(omp.InputError, match=r"row 2, .* struck out"):
+            omp.advise("omp18", path)
+
+
+def test_struck_out_words_are_left_out_with_a_warning(tmp_path):
+    heading = CellRichText("Sardine biomass", TextBlock(InlineFont(strike=True), " (t)"), " (kt)")
+    assert advice_from(tmp_path, 800, heading=heading) == pytest.approx(99.2)
+    assert (
+        "Warning: struck-out words are left out, in rows: 1."
+        in omp.advise("omp18", tmp_path / "in.xlsx").attrs["notes"]
+    )
+
+
+def test_a_strict_workbook_is_named(save):
+    usual, strict = "schemas.openxmlformats.org/spreadsheetml/2006", "purl.oclc.org/ooxml/spreadsheetml"
+    with pytest.raises(omp.InputError, match="Strict Open XML"):
+        omp.advise("omp18", rewritten(save([HEAD, [2019, 800, 65]], "xlsx"), "xl/workbook.xml", usual, strict))
