@@ -29,6 +29,11 @@ class Measure:
     #: For an index, the real values on whose scale each replicate is put, by year.
     tied: Mapping[int, float] = field(default_factory=dict)
 
+    @property
+    def classed_by(self) -> str:
+        """Name the variable whose classes are the published rows, if they are not years."""
+        return self.published.by if self.published else ""
+
     def simulated(self, run: Run, year: int) -> Array:
         """Return its value in each replicate, or NaN where it has none."""
 

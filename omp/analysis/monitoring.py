@@ -142,7 +142,7 @@ def _add_catch_ratios(observed: Observed, run: Run) -> None:
             if tac is None:
                 lacking.append(year)
             elif tac > 0:
-                ratios[year] = catch / float(tac)
+                ratios[year] = catch / tac
             elif catch > 0:
                 observed.notes.append(f"Warning: {catch:g} was caught in {year}, when {limit} was 0.")
         for years, outcome in ((assumed, "is set against the rule's own"), (lacking, "is not checked")):
@@ -155,13 +155,16 @@ def _placed(run: Run, checked: Mapping[str, Measure], rows: Mapping[int, Mapping
     """A record for each value in the rows, the earliest observed first."""
     names = sorted(checked, key=lambda name: -checked[name].about.lag)
     records = [
-        _record(run, name, checked[name], year, row) for year, row in rows.items() for name in names if name in row
+        _record(run, name, checked[name], year, row)
+        for year, row in rows.items()
+        for name in names
+        if all(each in row for each in (name, checked[name].classed_by) if each)
     ]
     if not records:
         return pd.DataFrame()
     frame = pd.DataFrame(records).astype({"outside": "boolean"})
     for name, measure in checked.items():
-        if measure.published and (by := measure.published.by):
+        if by := measure.classed_by:
             classed = [rows[year].get(by, math.nan) for year in frame["year"]]
             frame.insert(list(frame).index("table") + 1, by, np.where(frame["quantity"] == name, classed, math.nan))
     return frame

@@ -3,8 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
+from omp.analysis import decisions
 from omp.core.observables import Observable, Observed
 from omp.errors import InputError
+from omp.families import advice
 from omp.models import Model
 from omp.rules.procedures import Procedure
 from omp.sheets.cases import read_cases
@@ -33,6 +37,11 @@ def read(
         for column in (*columns, observed.by_year(limit)):
             for when, value in column.items():
                 observed.limits.setdefault(when, {})[limit] = value
+    if procedure and decisions.hooks(procedure).request is advice.rows:  # one that reads a history gives one year only
+        batches = decisions.decide(advice.Request(procedure, sheet, chained=True))
+        for when, batch in zip(observed.years.tolist(), batches, strict=True):
+            numbers = {name: each for name, each in batch.decided.items() if isinstance(each, float | np.ndarray)}
+            observed.advised[when] = {name: batch.spread(each).item() for name, each in numbers.items()}
     family.monitoring.complete(observed, procedure)
     return observed, sheet, only
 

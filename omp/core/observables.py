@@ -56,7 +56,7 @@ class Observed:
     years: Array
     values: dict[str, Array]
     notes: list[str] = field(default_factory=list)
-    #: By year, the limits that the sheet says were set, and those that the procedure gives if the family needs them.
+    #: By year, the limits that the sheet says were set, and all that the procedure was told and gave.
     limits: dict[int, dict[str, float]] = field(default_factory=dict)
     advised: dict[int, Mapping[str, Any]] = field(default_factory=dict)
 

@@ -10,7 +10,6 @@ import numpy as np
 from omp.core.observables import Monitoring, Observable, Observed, Ranges
 from omp.core.records import Array
 from omp.rules import procedures
-from omp.rules.history import Past
 from omp.rules.pelagic import single_season_anchovy_tac
 
 if TYPE_CHECKING:
@@ -41,8 +40,8 @@ _BYCATCH_LIMITS = (
 _UNLIMITED = 1e9
 
 
-def _has_ranges(procedure: procedures.Procedure | None) -> bool:
-    return procedure is not None and procedure.document == "omp18"
+def _has_ranges(procedure: procedures.Procedure) -> bool:
+    return procedure.document == "omp18"
 
 
 def _percentiles(table: str, variable: str, classed: bool = False) -> pd.DataFrame:
@@ -68,21 +67,18 @@ class PelagicMonitoring(Monitoring):
     states = ("sardine_biomass", "sardine_west_biomass", "sardine_capacity", "anchovy_biomass", "anchovy_capacity")
 
     def complete(self, observed: Observed, procedure: procedures.Procedure | None) -> None:
-        """Add the east's survey and the west's shares, and follow the procedure through the years."""
+        """Add the east's survey and the west's shares, and the ratio that picks a row of Table C4."""
         total, west, east = (observed.column(f"sardine_biomass{part}") for part in ("", "_west", "_east"))
-        share = observed.column("previous_west_share")
-        if procedure is not None:
-            if procedure.rule.steps.get("anchovy_tac") is single_season_anchovy_tac:
-                for limits in observed.limits.values():
-                    if "anchovy_tac_normal_season" in limits:
-                        limits["anchovy_tac"] = limits["anchovy_tac_normal_season"]
-            observed.values["west_ratio"] = ratios = _follow(procedure, observed)
-            if _has_ranges(procedure):
-                share = np.where(np.isnan(ratios), np.nan, share)
+        if procedure and procedure.rule.steps.get("anchovy_tac") is single_season_anchovy_tac:
+            for limits in observed.limits.values():
+                if "anchovy_tac_normal_season" in limits:
+                    limits["anchovy_tac"] = limits["anchovy_tac_normal_season"]
+        if procedure and _has_ranges(procedure):
+            observed.values["west_ratio"] = _west_ratios(procedure, observed)
         observed.values |= {
             "sardine_biomass_east": np.where(np.isnan(east), np.round(total - west, 9), east),
             "west_survey_share": np.round(west / np.where(total > 0, total, np.nan), 12),
-            "west_share": share,
+            "west_share": observed.column("previous_west_share"),
         }
 
     def published(self, procedure: procedures.Procedure) -> dict[str, Ranges]:
@@ -120,33 +116,21 @@ class PelagicMonitoring(Monitoring):
         return tacs | dict.fromkeys(_BYCATCH_LIMITS, _UNLIMITED)
 
 
-def _follow(procedure: procedures.Procedure, observed: Observed) -> Array:
-    """Keep each year's advice, and return the west biomass over the TAC as Table C4's footnote defines it.
-
-    A blank survey or TAC is carried from the year before, as :func:`omp.advise` carries it.
-    """
-    ratios, assumed, past = np.full(len(observed.years), np.nan), [], Past()
-    for row, year in enumerate(observed.years.tolist()):
-        given = {name: float(each[row]) for name, each in observed.values.items() if not np.isnan(each[row])}
-        known: dict[str, Any] = procedure.declared.carried(observed.advised.get(year - 1, {})) | given
-        if "previous_west_share" in known and _has_ranges(procedure):
-            west, tac = known.get("previous_sardine_biomass_west"), known.get("previous_sardine_tac")
-            if west is not None and tac:
-                ratios[row] = west / procedure.parameters["sardine_survey_bias"] / tac
-                if "previous_sardine_tac" not in given:
-                    assumed.append(str(year - 1))
-            else:
-                observed.notes.append(
-                    f"The west share of {year - 1} is not set against Table C4: {_lack(year, known)}."
-                )
-                del known["previous_west_share"]
-                if tac != 0:  # the flags cannot be judged either, so the rule has no TAC to carry
-                    known.pop("previous_sardine_tac", None)
-        observed.advised[year] = procedure.decide(known | {"year": year, "history": past})
-        past.add(observed.advised[year])
+def _west_ratios(procedure: procedures.Procedure, observed: Observed) -> Array:
+    """The west's biomass over the TAC, for each row with a share of the catch, as Table C4's footnote defines it."""
+    ratios, assumed = dict[int, float](), []
+    for year in observed.by_year("previous_west_share"):
+        known = observed.advised[year]
+        if "previous_sardine_biomass_west" in known and known.get("previous_sardine_tac"):
+            west = known["previous_sardine_biomass_west"] / procedure.parameters["sardine_survey_bias"]
+            ratios[year] = west / known["previous_sardine_tac"]
+            if "previous_sardine_tac" not in observed.row(year):
+                assumed.append(str(year - 1))
+        else:
+            observed.notes.append(f"The west share of {year - 1} is not set against Table C4: {_lack(year, known)}.")
     if assumed:
         observed.notes.append(f"No sardine TAC is given for {', '.join(assumed)}, so Table C4 uses the rule's own.")
-    return ratios
+    return np.array([ratios.get(year, np.nan) for year in observed.years])
 
 
 def _lack(year: int, known: Mapping[str, Any]) -> str:
