@@ -58,7 +58,7 @@ class RealYears:
             known |= fishery.fish_early(year, known)
             fishery.finish_year(year, known)
             fishery.record(year, **{name: value for name, value in limits.items() if name in fishery.history})
-            carried = fishery.carried = family.carried(known | limits)
+            carried = fishery.carried = family.carried({**known, **limits})
         fishery.advice_years = fishery.advice_years[len(self.limits) :]
         fishery.window = fishery.window[len(self.limits) :]
         return fishery

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from real_years import TENTH, WALK, sheet_of
 
 import omp
 from omp.analysis import monitoring
@@ -144,3 +145,80 @@ def test_the_figure_marks_each_observation_in_its_year_and_shows_a_zero():
     ((year, zero),) = drawn["Observed, outside 5–95%"]
     assert year == 2019 and ax.get_ylim()[0] < zero < 1
     assert (ax.patches[0].get_y(), ax.patches[0].get_height()) == pytest.approx((176.1, 1776.7 - 176.1))
+
+
+@pytest.mark.parametrize("procedure", ["omp08", "omp14", "omp18-cmp4", "no-catch"])
+def test_a_procedure_without_published_ranges_is_placed_in_ours(procedure):
+    found = check(200, procedure, year=[2020, 2021], anchovy_biomass=[2500, 49_000])
+    assert found[[*PUBLISHED, "table"]].isna().all(axis=None)
+    assert found[["position", "outside"]].to_numpy().tolist() == [["10% to 90%", False], ["above 95%", True]]
+    assert "Published 5–95%" not in ranges.laid_out(found.reset_index())
+
+
+def test_a_survey_that_the_model_starts_from_is_no_surprise():
+    found = check(procedure="omp08", year=2008, sardine_biomass=250)
+    assert found["position"].item() == "fixed in the model" and np.isnan(found.attrs["share_as_unusual"])
+
+
+def test_catches_are_set_against_the_tac_that_was_set_or_else_the_rules():
+    years = {"year": [2019, 2020], "sardine_biomass": [800, 800], "previous_sardine_tac": [65, 80]}
+    found = check(**years, sardine_catch=[100, 49.6], anchovy_catch=[200, None])
+    catches = found.loc["catch_to_sardine_tac"]
+    assert catches["observed"].tolist() == pytest.approx([100 / 80, 49.6 / 99.2])
+    assert catches["position"].tolist() == ["over the TAC", "within the TAC"]
+    notes = " ".join(found.attrs["notes"])
+    assert "No sardine_tac is given for 2020" in notes and "No anchovy_tac is given for 2019, so the catch is not" in notes
+    assert found.attrs["share_as_unusual"] == check(**years).attrs["share_as_unusual"]
+    assert "Catches over their TAC: 1 of 2" in ranges.summary(found.reset_index())
+    assert any("selec" in question for question in found.attrs["questions"])
+
+
+@pytest.mark.parametrize("before", [6, 0])
+def test_hake_indices_are_tied_to_the_model_whatever_their_unit(before):
+    sheet = sheet_of(omp.simulate("hake-a1a", replicates=2, seed=3), 1, years=5, before=before)
+    scaled = sheet.assign(survey_west_capensis=1000 * sheet["survey_west_capensis"])
+    first, second = (omp.check("hake-a1a", each, replicates=200) for each in (sheet, scaled))
+    assert first["quantity"].nunique() == 8
+    pd.testing.assert_series_equal(first["simulated_percentile"], second["simulated_percentile"])
+    factors = np.where(first["quantity"] == "survey_west_capensis", 1000, 1)
+    assert second["simulated_p5"].tolist() == pytest.approx(list(factors * first["simulated_p5"]), nan_ok=True)
+    assert (first["position"] == "sets the scale").sum() == 8 * before
+    assert first.attrs["share_as_unusual"] > 0.05
+    sheet.loc[sheet["year"] >= 2014, "cpue_west_paradoxus"] /= 4
+    assert omp.check("hake-a1a", sheet, replicates=200).attrs["share_as_unusual"] < 0.05
+
+
+def test_old_gear_surveys_are_converted_as_the_rule_converts_them():
+    sheet = pd.DataFrame({"year": [2010, 2011], "survey_west_capensis": 100, "gear_west": ["new", "old"]})
+    assert omp.check("hake-a1a", sheet, replicates=20)["observed"].tolist() == [100, 80]
+
+
+def test_one_observation_is_as_unusual_as_its_two_tails_say():
+    sd = np.sqrt(0.4**2 + 0.2**2 + 0.3**2)
+    for score, share in [(1, 0.317), (-1.96, 0.05)]:
+        found = omp.check(TENTH, model=WALK, year=2022, index=1000 * np.exp(score * sd), replicates=8000)
+        assert found.attrs["share_as_unusual"] == pytest.approx(share, rel=0.1)
+
+
+def test_the_share_in_a_year_uses_no_later_row():
+    whole, early = (omp.check("omp18", DATA / "examples" / "observations.csv", replicates=200, until=y) for y in (None, 2021))
+    pd.testing.assert_frame_equal(whole[whole["year"] <= 2021], early)
+
+
+@pytest.mark.parametrize(("procedure", "other", "before"), [("omp18", None, 0), ("hake-a1a", "hake-rob13", 6)])
+def test_the_test_alarms_on_one_in_twenty_futures_of_another_seed(procedure, other, before):
+    other = other or omp.model("omp18", later={2018: {"sardine_recruitment": 4}})
+    sheet = sheet_of(omp.simulate(procedure, replicates=2), 0, years=8, before=before)
+    years = omp.check(procedure, sheet, against=other, replicates=4000).groupby("year").first().dropna(subset="power")
+    assert len(years) >= 8 and years["false_alarm_rate"].between(0.03, 0.07).all()
+    assert years["power"].iloc[-1] > max(0.5, years["power"].iloc[0])
+
+
+def test_a_model_that_lacks_a_quantity_cannot_be_the_alternative():
+    with pytest.raises(omp.InputError, match="omp14 does not simulate sardine_biomass_west in 2019"):
+        omp.check("omp18", year=2020, sardine_biomass_west=100, against="omp14", replicates=20)
+
+
+def test_the_figure_has_a_panel_for_each_hake_index_and_the_catch():
+    figure = ranges.draw(*monitoring.examine("hake-a1a", DATA / "examples" / "hake-falling.csv", replicates=40))
+    assert len(figure.axes) == 9 and figure.axes[-1].get_title(loc="left") + figure.axes[-1].get_title() == "Catch / TAC"

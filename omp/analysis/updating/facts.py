@@ -1,6 +1,7 @@
 """What an update knows of each real year, and what stands in for a catch or a TAC that the sheet lacks."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -80,7 +81,7 @@ class Facts:
         row = {name: value for name, value in self.observed.row(year).items() if name in family.told}
         surveys = fishery.survey(year)
         known: dict[str, Any] = {**fishery.opening(), **fishery.carried, **surveys, **given}
-        known |= {name: value for name, value in row.items() if np.ndim(surveys.get(name)) or name not in surveys}
+        known |= {name: value for name, value in row.items() if not isinstance(surveys.get(name), Mapping)}  # a series
         known = self.procedure.decide(known | {"year": year, "history": self._past})
         known = self.procedure.decide(fishery.fish_early(year, known) | known)
         self._past.add(known)

@@ -30,7 +30,8 @@ def ending(model: Model, year: int) -> Model:
     """Return a model whose runs end in another year, if it has the parameter ``last_year``."""
     if "last_year" not in vars(model.record):
         return model
-    record = validated(type(model.record), vars(model.record) | {"last_year": year}, f"model {model.name}")
+    changes = {"last_year": year, "missed_surveys": [each for each in model.record.missed_surveys if each <= year]}
+    record = validated(type(model.record), vars(model.record) | changes, f"model {model.name}")
     return replace(model, record=record, later={first: each for first, each in model.later.items() if first <= year})
 
 

@@ -35,7 +35,7 @@ def survey(noise: Inherited, variable: str, year: int, value: float, relative: b
     with np.errstate(divide="ignore", invalid="ignore"):
         score = np.where(rest > 0, np.log(rest / median) / sd, -np.inf)
         log_likelihood = np.where(np.isfinite(score), -(score**2) / 2 - np.log(sd * rest), -np.inf)
-    return Weighed(log_likelihood, min(np.nanmean(ndtr(score)), np.nanmean(ndtr(-score))))
+    return Weighed(log_likelihood, float(min(np.nanmean(ndtr(score)), np.nanmean(ndtr(-score)))))
 
 
 def catch(taken: Array, value: float) -> Weighed:
