@@ -115,6 +115,7 @@ def examine(
         classes={each.by: each.by_label for each in monitoring.published(chosen).values() if each.by},
         catches=[name for name, each in checked.items() if each.catches],
         tied=tied,
+        first_advice_year=run.first_advice_year,
     )
     return frame, run
 
@@ -136,6 +137,8 @@ def _add_catch_ratios(observed: Observed, run: Run) -> None:
     for limit, catches in observations.catches(observed, run.model.observables).items():
         ratios, assumed, lacking = {}, [], []
         for year, catch in catches.items():
+            if year < run.model.record.advice_years.start:
+                continue
             tac = observed.limits.get(year, {}).get(limit)
             if tac is None and (tac := observed.advised.get(year, {}).get(limit)) is not None:
                 assumed.append(year)

@@ -11,7 +11,7 @@ from omp.errors import InputError
 from omp.families import advice
 from omp.models import Model
 from omp.rules.procedures import Procedure
-from omp.sheets.cases import read_cases
+from omp.sheets.cases import one_year, read_cases
 from omp.sheets.sheet import Sheet
 from omp.sheets.sources import Data, Settings
 
@@ -27,10 +27,15 @@ def read(
     """Return the observations, the sheet that they came from, and the one year that was asked for, if any."""
     family = model.declared
     given = {name: value for name, value in (keywords or {}).items() if value is not None}
-    sheet, _, only = read_cases(family, {*family.input_names, *model.observables}, data, year, settings, given)
+    if (sheet := family.monitoring.read(data, settings, given)) is None:
+        sheet, _, only = read_cases(family, family.input_names, data, year, settings, given)
+    else:
+        only = None if year is None else one_year(year)
     if "year" not in sheet.values:
         raise InputError(f"{sheet.source or 'The input'}: a column headed 'year' is needed, or --year.")
     values = {name: column for name, column in sheet.values.items() if name not in ("year", "scenario")}
+    if unknown := [name for name in values if name not in {*family.input_names, *model.observables}]:
+        sheet.notes.append(f"The model {model.name} has no place for {', '.join(unknown)}, so it is not used.")
     observed = Observed(sheet.values["year"].astype(int), values, sheet.notes)
     for limit in family.limit_names:
         columns = [observed.by_year(name, lag=1) for name, source in family.carry.items() if source == limit]

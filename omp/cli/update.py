@@ -34,6 +34,8 @@ def update(
     target = options.destination(out)
     options.check_extra("--save", save, (".toml",), out.output)
 
+    import pandas as pd
+
     from omp.analysis import updating
     from omp.display import updates
 
@@ -41,7 +43,9 @@ def update(
     with options.noting(), options.working(f"Updating {model}"):
         result = updating.update(model, file, chosen, seed, draws=draws, **settings)
     target.send(*(updates.tables(result) if target.for_reading else [result.forecasts]))
-    sheet_options.report(result.forecasts, file, "The surveys are from the rows for")
+    rows = pd.DataFrame({"year": result.forecasts.attrs["years"]})
+    rows.attrs = result.forecasts.attrs
+    sheet_options.report(rows, file, "The rows are for", result.model.declared)
     options.note(f"Effective draws: {result.effective_draws:.0f}, at the fewest.")
     if save:
         result.save(save)

@@ -90,6 +90,10 @@ class Monitoring:
     #: The variables that show what an update moved. By default, all that are neither observed nor set.
     states: tuple[str, ...] = ()
 
+    def read(self, data: Any, settings: Any, keywords: Mapping[str, Any]) -> Any:
+        """Return a `Sheet`, if the family's is not read in the usual way."""
+        return None
+
     def complete(self, observed: Observed, procedure: Any) -> None:
         """Add the observables that follow from a sheet's columns. The procedure may be None."""
 

@@ -28,7 +28,13 @@ def _figures(value: float, figures: int) -> str:
 
 
 def laid_out(evidence: pd.DataFrame, explained: bool = False) -> pd.DataFrame:
-    """Return the records as a table to read, with a row for each observation, and its working if that is asked for."""
+    """Return the records as a table to read, with a row for each observation, and its working if that is asked for.
+
+    Rows of the model's own past, which have no range, are shown only if there are no others.
+    """
+    past = evidence["outside"].isna() & evidence["table"].isna()
+    past &= evidence["year"] < evidence.attrs.get("first_advice_year", 0)
+    evidence = evidence if past.all() else evidence[~past]
 
     def ranges(source: str, figures: int, low: int = 5) -> list[str]:
         ends = evidence[[f"{source}_p{low}", f"{source}_p{100 - low}"]].to_numpy()
@@ -61,7 +67,7 @@ def _catches(evidence: pd.DataFrame) -> pd.Series[bool]:
 def year_by_year(evidence: pd.DataFrame) -> pd.DataFrame:
     """Return a table of how unusual the rows up to each year are, with the test's error rates if they are known."""
     headings = {"share_as_unusual": "Futures as unusual", "false_alarm_rate": "False alarms", "power": "Power"}
-    years = evidence.drop_duplicates("year")
+    years = evidence.drop_duplicates("year").dropna(subset="share_as_unusual")
     shares = {label: [_percent(each) for each in years[name]] for name, label in headings.items() if name in years}
     return pd.DataFrame({"Rows up to": years["year"].astype(str).tolist()} | shares)
 

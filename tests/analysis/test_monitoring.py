@@ -1,15 +1,20 @@
 """Expected ranges are read from Tables C1 to C4 of de Moor (2019)."""
 
+import runpy
+from operator import itemgetter
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
-from real_years import TENTH, WALK, sheet_of
 
 import omp
 from omp.analysis import monitoring
 from omp.core.resources import DATA
 from omp.display import ranges
 
+SHARED = runpy.run_path(str(Path(__file__).with_name("real_years.py")))
+TENTH, WALK, sheet_of = itemgetter("TENTH", "WALK", "sheet_of")(SHARED)
 PUBLISHED = ["published_p5", "published_p10", "published_p90", "published_p95"]
 
 

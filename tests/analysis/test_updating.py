@@ -1,16 +1,19 @@
 """An update is judged against the Kalman filter, where that is exact, and against simulated truths."""
 
-import pickle
+import runpy
+from operator import itemgetter
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import pandas as pd
 import pytest
-from real_years import TENTH, WALK, sheet_of
 
 import omp
 from omp.core.resources import DATA
 
+SHARED = runpy.run_path(str(Path(__file__).with_name("real_years.py")))
+TENTH, WALK, sheet_of = itemgetter("TENTH", "WALK", "sheet_of")(SHARED)
 FORMATS = Path(__file__).parents[1] / "formats"
 SHEET = pd.DataFrame(
     {
@@ -62,7 +65,7 @@ def test_a_users_own_family_is_kept_by_pickle_and_not_in_a_file(tmp_path):
     result = omp.update(WALK, {"year": [2022], "index": [500]}, TENTH, draws=500)
     with pytest.raises(omp.InputError, match="pickle"):
         result.save(tmp_path / "walk.toml")
-    assert same(*(omp.simulate(TENTH, each, replicates=9) for each in (result.model, pickle.loads(pickle.dumps(result.model)))))
+    assert same(*(omp.simulate(TENTH, each, replicates=9) for each in (result.model, cloudpickle.loads(cloudpickle.dumps(result.model)))))
     with pytest.raises(omp.InputError, match="2021 has no catch and no TAC"):
         omp.update(WALK, {"year": [2022], "index": [500]}, draws=500)
 

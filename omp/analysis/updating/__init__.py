@@ -56,7 +56,7 @@ class Update:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model's file, which holds all its parameters and needs no other."""
         if self.model.family not in SHIPPED or self.model.declared is not declared(self.model.family):
-            raise InputError(f"A file cannot name your own family, {self.model.family}. Keep the model with pickle.")
+            raise InputError(f"A file cannot name your own family, {self.model.family}. Keep the model with cloudpickle.")
         write_atomic(Path(path), whole_file(self.model))
 
 
@@ -91,7 +91,7 @@ def update(
         observed, source, _ = observations.read(given, chosen, data, Settings(sheet, columns, years_are))
         read = source.read
     result = _updated(given, chosen, observed, seed, draws)
-    result.forecasts.attrs.update(notes=result.notes, columns=read)
+    result.forecasts.attrs.update(notes=result.notes, columns=read, years=observed.years.tolist())
     return result
 
 
@@ -116,7 +116,8 @@ def _updated(given: Model, procedure: Procedure | None, observed: Observed, seed
         limits={year: particles.real.limits[year] for year in facts.years},
         fitted_to=fingerprint(model.record, model.later, last),
     )
-    model = replace(model, real=real, label=f"{given.label}, updated to {last}", ensemble="")
+    label = given.label.removesuffix(f", updated to {given.advice_years.start - 1}")
+    model = replace(model, real=real, label=f"{label}, updated to {last}", ensemble="")
     notes.append(f"Advice now runs from {model.advice_years[0]} to {model.advice_years[-1]}.")
     founders = effective(np.bincount(real.ancestors[min(real.ancestors)]))
     spread = f"What lasts for a whole run, such as productivity, rests on {founders:.0f} effective draws of the start."

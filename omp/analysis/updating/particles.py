@@ -99,20 +99,20 @@ class Filter:
         """Weigh a year's observations. Those of the year that the model starts from are in it already."""
         noise, real, found = run._fishery.noise, self.facts.values[year], {}
         assert isinstance(noise, Inherited)
+        opening = year <= run.years[0] < self.facts.years.start
         for name, each in self.model.observables.items():
             if each.variable not in real or each.follows:
                 continue
             if each.limit:
                 found[name] = weights.catch(run.during(year).over(each.variable)[0], real[each.variable])
-            elif year <= run.years[0] < self.facts.years.start or year < run.years[0] - each.lag:
-                self.facts.remark("The surveys of {} are no later than the model's start, and are not weighed.", year)
-            elif year not in noise.expected.get(each.variable, {}):
-                self.facts.remark(f"The model does not observe {name} in {{}}, so it is not weighed.", year)
-            elif weighed := weights.survey(noise, each.variable, year, real[each.variable], each.relative):
+            elif not opening and (weighed := weights.survey(noise, year, each, real[each.variable])):
                 found[name] = weighed
+            elif each.relative and year in noise.expected.get(each.variable, {}):
+                self.facts.remark("Indices of {} only set the scale of the later ones.", year)
+            elif year < self.facts.years.start and (each.variable in run or opening):
+                self.facts.remark("The surveys of {} belong to the model's own past, and are not weighed.", year)
             else:
-                why = "only set the scale" if each.relative else "have no error in the model, and are not weighed"
-                self.facts.remark(f"The surveys or indices of {{}} {why}.", year)
+                self.facts.remark(f"{name} is not weighed in {{}}: the model has it already, or makes no such survey.", year)
         return found
 
     def _forecast(self, year: int, names: list[str], sample: Noise, effective: float) -> None:

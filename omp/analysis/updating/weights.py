@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
+from omp.core.observables import Observable
 from omp.core.records import Array
 from omp.models.replay import Inherited
 
@@ -21,14 +22,14 @@ class Weighed(NamedTuple):
     tail: float
 
 
-def survey(noise: Inherited, variable: str, year: int, value: float, relative: bool) -> Weighed | None:
+def survey(noise: Inherited, year: int, about: Observable, value: float) -> Weighed | None:
     """Weigh a real survey, unless the model makes none with an error, or it only sets the scale of an index."""
-    expected = noise.expected.get(variable, {}).get(year)
+    expected = noise.expected.get(about.variable, {}).get(year)
     if expected is None or not np.all(expected.sd):
         return None
     median, sd, besides = expected
-    if relative:  # With a flat prior, the log of the scale is normal about the mean of the earlier residuals.
-        if not (earlier := noise.residuals(variable, year)):
+    if about.relative:  # With a flat prior, the log of the scale is normal about the mean of the earlier residuals.
+        if not (earlier := noise.residuals(about.variable, year)):
             return None
         median, sd = median * np.exp(np.mean(earlier, axis=0)), sd * np.sqrt(1 + 1 / len(earlier))
     rest = np.broadcast_to(value - besides, noise.replicates)

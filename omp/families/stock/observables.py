@@ -1,0 +1,39 @@
+"""What is observed of a user's stock: its catch, and the indices to which its model was fitted."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from omp.core.observables import Monitoring, Observable
+from omp.core.quantities import label
+from omp.errors import InputError
+from omp.families.stock.sheets import read_stock
+from omp.models.stock import Parameters
+from omp.sheets.sheet import Sheet
+from omp.sheets.sources import Data, Settings
+
+
+def observables(p: Parameters) -> dict[str, Observable]:
+    """Return the catch and the indices. The fit has estimated each index's scale, so none needs to be tied."""
+    indices = {name: Observable(name, label(name)) for name in p.series.indices}
+    return {"catch": Observable("catch", "Catch", limit="tac"), **indices}
+
+
+class StockMonitoring(Monitoring):
+    """The sheet's headings are open-ended."""
+
+    states = ("biomass", "depletion", "biomass_to_msy", "msy")
+
+    def read(self, data: Data | None, settings: Settings, keywords: Mapping[str, Any]) -> Sheet:
+        """Read the sheet as `omp condition` does."""
+        if data is None or keywords or settings.years_are:
+            raise InputError("A stock's observations come only from a sheet: year, catch and the indices.")
+        read = read_stock(data, settings.sheet, settings.columns or {})
+        frame, notes = read.series.frame, [*read.notes, *(f"Warning: {text}" for text in read.warnings)]
+        if cvs := [name for name in frame if str(name).endswith("_cv")]:
+            notes.append("Each index keeps the error that the model gives it, so the CVs are not used.")
+        values = {str(name): frame[name].to_numpy(float) for name in frame if name not in cvs}
+        columns = [{"heading": heading, "input": name, "unit": ""} for name, heading in read.headings.items()]
+        return Sheet(read.source, list(frame.index), values, notes=notes, read=columns)
+
+
+MONITORING = StockMonitoring()
