@@ -201,7 +201,7 @@ def test_old_gear_surveys_are_converted_as_the_rule_converts_them():
 def test_one_observation_is_as_unusual_as_its_two_tails_say():
     sd = np.sqrt(0.4**2 + 0.2**2 + 0.3**2)
     for score, share in [(1, 0.317), (-1.96, 0.05)]:
-        found = omp.check(TENTH, model=WALK, year=2022, index=1000 * np.exp(score * sd), replicates=8000)
+        found = omp.check(TENTH, model=WALK, year=2022, index=1000 * np.exp(score * sd), replicates=50_000)
         assert found.attrs["share_as_unusual"] == pytest.approx(share, rel=0.1)
 
 
