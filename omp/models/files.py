@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -78,6 +79,7 @@ class _Update(Record):
     limits: dict[int, dict[str, float]] = {}  # noqa: RUF012
     taken: dict[int, dict[str, float]] = {}  # noqa: RUF012
     ancestors: dict[int, list[NonNegativeInt]]
+    lasting: dict[str, list[NonNegativeInt]]
 
 
 def real_years(table: Mapping[str, Any], path: Path) -> RealYears:
@@ -86,7 +88,8 @@ def real_years(table: Mapping[str, Any], path: Path) -> RealYears:
         raise InputError(f"{path}: this omp reads updates of format {UPDATE_FORMAT}, not {table.get('format')!r}.")
     read = validated(_Update, table, f"[update] in {path}")
     ancestors = {year: np.array(row) for year, row in read.ancestors.items()}
-    real = RealYears(read.seed, read.draws, ancestors, read.observed, read.limits, read.taken, read.fitted_to)
+    lasting = {stream: np.array(row) for stream, row in read.lasting.items()}
+    real = RealYears(read.seed, read.draws, ancestors, read.observed, read.limits, read.taken, read.fitted_to, lasting)
     if real.key != read.checksum:
         raise InputError(f"{path}: [update] is not as `omp update` wrote it. Correct the sheet, and update again.")
     return real
@@ -113,5 +116,7 @@ def whole_file(model: Model) -> str:
         years = {name: by_year(getattr(real, name)) for name in ("observed", "limits", "taken")}
         file["update"] = head | {"fitted_to": real.fitted_to, "checksum": real.key} | years
         # The library takes seconds over long lists, whose form in TOML is Python's own.
-        ancestors = "\n[update.ancestors]\n" + "".join(f"{y} = {row.tolist()}\n" for y, row in real.ancestors.items())
+        for name in ("ancestors", "lasting"):
+            rows = (f"{json.dumps(str(key))} = {row.tolist()}\n" for key, row in getattr(real, name).items())
+            ancestors += f"\n[update.{name}]\n{''.join(rows)}"
     return tomlkit.dumps({key: value for key, value in file.items() if value}) + ancestors

@@ -9,7 +9,7 @@ from __future__ import annotations
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 #: Values by year, and then by name.
 ByYear = Mapping[int, Mapping[str, float]]
+#: Stands for `Noise.numbers` among the streams.
+NUMBERS = "replicate numbers"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +43,13 @@ class RealYears:
     taken: ByYear
     #: The :func:`fingerprint` of the model under which the ancestors were chosen.
     fitted_to: str = ""
+    #: The ancestors for each stream that is drawn once for a whole run. By default, those of the first year.
+    lasting: Mapping[str, Array] = field(default_factory=dict)
 
     @cached_property
     def key(self) -> str:
         """Return a value that is equal for pasts that are alike."""
-        ancestors = {year: row.tolist() for year, row in self.ancestors.items()}
+        ancestors = [{key: row.tolist() for key, row in each.items()} for each in (self.ancestors, self.lasting)]
         return _digest(self.seed, self.draws, ancestors, self.observed, self.limits, self.taken)
 
     def fishery(self, family: Family, record: Any, noise: Noise, later: Mapping[int, Any]) -> Fishery:
@@ -88,26 +92,32 @@ class Inherited(Noise):
     def __init__(self, own: Noise, real: RealYears, family: Family, record: Any) -> None:
         super().__init__(own.seed, own.replicates, own.first)
         self._own, self._real, self._unseen = own, real, family.fishery.unseen
-        self._ancestors = {year: row[own.numbers % len(row)] for year, row in real.ancestors.items()}
+        self._first = real.ancestors[min(real.ancestors)]
+        self._places = own.numbers % len(self._first)
+        #: The streams that the fishery has drawn once for the whole run.
+        self.lasting: dict[str, Array] = {}
         self._relative = {each.variable for each in family.observed(record).values() if each.relative}
         self._scales: dict[str, Array] = {}
-        self.numbers = self._ancestors[min(self._ancestors)]
+        self.numbers = self._lasting(NUMBERS)
         self.real_years = tuple(real.limits)
         #: Each survey that was really made, by variable and year.
         self.expected: dict[str, dict[int, Expected]] = {}
 
+    def _of(self, year: int) -> Array:
+        return self._real.ancestors.get(year, self._first)[self._places]
+
+    def _lasting(self, stream: str) -> Array:
+        return self.lasting.setdefault(stream, self._real.lasting.get(stream, self._first)[self._places])
+
     def _draw(self, method: str, stream: str, years: range | int) -> Array:
         years = range(years) if isinstance(years, int) else years
         if (key := (method, stream, years)) not in self._drawn:
-            first, delay = min(self._ancestors), self._unseen.get(stream, 0)
-            past = years[: max(max(self._ancestors) + 1 - delay - years.start, 0)]
-            source = shared_noise(self._real.seed, self._real.draws)
-            inherited = [
-                source._draw(method, f"real {stream}", range(year, year + 1))[
-                    :, self._ancestors[max(year + delay, first)]
-                ]
-                for year in past
-            ]
+            delay = self._unseen.get(stream, 0)
+            past = years[: max(max(self._real.ancestors) + 1 - delay - years.start, 0)]
+            source, inherited = shared_noise(self._real.seed, self._real.draws), []
+            for year in past:
+                ancestors = self._lasting(stream) if years.start == 0 else self._of(year + delay)
+                inherited.append(source._draw(method, f"real {stream}", range(year, year + 1))[:, ancestors])
             self._drawn[key] = np.concatenate([*inherited, self._own._draw(method, stream, years[len(past) :])])
         return self._drawn[key]
 

@@ -19,7 +19,7 @@ from omp.analysis import observations
 from omp.analysis.measures import varies
 from omp.analysis.updating.facts import Facts
 from omp.analysis.updating.particles import FEWEST, KEPT, POINTS, Filter, ending, so_far
-from omp.analysis.updating.weights import effective
+from omp.analysis.updating.weights import variety
 from omp.core.family import SHIPPED, declared
 from omp.core.observables import Observed
 from omp.core.resources import write_atomic
@@ -112,15 +112,14 @@ def _updated(given: Model, procedure: Procedure | None, observed: Observed, seed
         )
     real = replace(
         particles.real,
-        ancestors={year: row[:KEPT] for year, row in particles.real.ancestors.items()},
         limits={year: particles.real.limits[year] for year in facts.years},
         fitted_to=fingerprint(model.record, model.later, last),
     )
     label = given.label.removesuffix(f", updated to {given.advice_years.start - 1}")
     model = replace(model, real=real, label=f"{label}, updated to {last}", ensemble="")
     notes.append(f"Advice now runs from {model.advice_years[0]} to {model.advice_years[-1]}.")
-    founders = effective(np.bincount(real.ancestors[min(real.ancestors)]))
-    spread = f"What lasts for a whole run, such as productivity, rests on {founders:.0f} effective draws of the start."
+    founders = min(map(variety, real.lasting.values()))
+    spread = f"What lasts for a whole run, such as productivity, rests on {founders:.0f} effective draws or more."
     notes.append(f"Warning: {spread} Ask for more draws, and compare two seeds." if founders < FEWEST else spread)
     fewest = float(min([draws, KEPT, *forecasts["effective_draws"]]))
     return Update(model, fewest, forecasts, _moved(model, real, last), notes)
@@ -131,7 +130,7 @@ def _moved(model: Model, real: RealYears, year: int) -> pd.DataFrame:
     noise = Noise(real.seed, min(real.draws, KEPT))
     surveys = {each.variable for each in model.observables.values() if not each.limit}
     catches = {y: {name: v for name, v in each.items() if name not in surveys} for y, each in real.observed.items()}
-    unweighed = replace(real, observed=catches, ancestors=dict.fromkeys(real.ancestors, noise.numbers))
+    unweighed = replace(real, observed=catches, ancestors=dict.fromkeys(real.ancestors, noise.numbers), lasting={})
     before, after = (so_far(replace(model, real=each), noise) for each in (unweighed, real))
     seen = {*model.declared.limit_names, *(each.variable for each in model.observables.values())}
     records = []

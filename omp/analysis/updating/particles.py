@@ -1,7 +1,8 @@
 """The draws of a model, as they pass through the real years."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from omp.analysis.measures import Measure
 from omp.analysis.updating import weights
 from omp.analysis.updating.facts import Facts
 from omp.analysis.updating.weights import Weighed
-from omp.core.records import validated
+from omp.core.records import Array, validated
 from omp.errors import InputError
 from omp.models import Model
 from omp.models.base import Noise
@@ -23,6 +24,8 @@ KEPT = 2000
 FEWEST = 30
 #: An observation that has less chance than this is outside anything that the model can produce.
 IMPOSSIBLE = 1e-6
+#: Ancestors are refreshed until this share of the kept draws is effective, at most so many times.
+VARIETY, ROUNDS = 0.25, 20
 POINTS = {"p5": 5, "median": 50, "p95": 95}
 
 
@@ -43,6 +46,11 @@ def so_far(model: Model, noise: Noise) -> Run:
     return Run(procedure("no-catch"), model, fishery)
 
 
+def inherited(run: Run) -> Inherited:
+    """Return the random numbers of an updated model's run, which know what it expected of each survey."""
+    return cast(Inherited, run._fishery.noise)
+
+
 class Filter:
     """Each year, run every draw from the start with its ancestors' random numbers, weigh it, and resample."""
 
@@ -50,6 +58,8 @@ class Filter:
         self.model, self.facts = model, facts
         self.real = RealYears(seed, draws, {}, facts.values, {}, {})
         self.forecasts: list[dict[str, Any]] = []
+        #: The observations that were weighed, by year.
+        self._used: dict[int, list[str]] = {}
         self._random = np.random.default_rng(seed)
 
     def run(self) -> None:
@@ -61,6 +71,35 @@ class Filter:
         )
         for year in range(first, max([first, *self.facts.years, *self.facts.values]) + 1):
             self._advance(year)
+        self.real = replace(self.real, ancestors={year: row[:KEPT] for year, row in self.real.ancestors.items()})
+        self._refresh()
+
+    def _refresh(self) -> None:
+        """Resampling leaves few ancestors for the early years, and for what lasts, such as productivity. Offer others.
+
+        These are Metropolis steps with proposals from the prior, so they keep the distribution as it is.
+        """
+        noise = Noise(self.real.seed, min(self.real.draws, KEPT))
+        lasting = inherited(so_far(self._with(self.real), noise)).lasting
+        rows: dict[Any, Array] = {key: row for part in (self.real.ancestors, lasting) for key, row in part.items()}
+
+        def made_of(rows: Mapping[Any, Array]) -> RealYears:
+            ancestors = {year: rows[year] for year in self.real.ancestors}
+            return replace(self.real, ancestors=ancestors, lasting={stream: rows[stream] for stream in lasting})
+
+        def log_likelihood(rows: Mapping[Any, Array]) -> Array:
+            run = so_far(self._with(made_of(rows)), noise)
+            weighed = [self._weigh(run, year, name) for year, names in self._used.items() for name in names]
+            return sum(each.log_likelihood for each in weighed if each)
+
+        present = log_likelihood(rows)
+        for _ in range(ROUNDS):
+            for key in [key for key, row in rows.items() if weights.variety(row) < VARIETY * len(row)]:
+                offered = self._random.integers(self.real.draws, size=noise.replicates)
+                new = log_likelihood(rows | {key: offered})
+                accepted = new - present > -self._random.exponential(size=noise.replicates)
+                present, rows[key] = np.where(accepted, new, present), np.where(accepted, offered, rows[key])
+        self.real = made_of(rows)
 
     def _with(self, real: RealYears) -> Model:
         """The model with these real years, and no more future than it must have."""
@@ -92,33 +131,38 @@ class Filter:
                 f"needed. The least likely value is {named}. Ask for more with --draws. If that does not help, the "
                 "model is wrong."
             )
-        self._forecast(year, list(weighed), sample, effective)
+        self._used[year] = list(weighed)
+        self._forecast(year, sample, effective)
         self.real = replace(real, ancestors=weights.resampled(real.ancestors, chances, self._random))
+
+    def _weigh(self, run: Run, year: int, name: str) -> Weighed | None:
+        about = self.model.observables[name]
+        value = self.facts.values[year][about.variable]
+        if about.limit:
+            return weights.catch(run[about.variable][year - run.years[0]], value)
+        return weights.survey(inherited(run), year, about, value)
 
     def _weighed(self, run: Run, year: int) -> dict[str, Weighed]:
         """Weigh a year's observations. Those of the year that the model starts from are in it already."""
-        noise, real, found = run._fishery.noise, self.facts.values[year], {}
-        assert isinstance(noise, Inherited)
-        opening = year <= run.years[0] < self.facts.years.start
+        found, start = {}, self.facts.years.start
+        opening = year <= run.years[0] < start
         for name, each in self.model.observables.items():
-            if each.variable not in real or each.follows:
+            if each.variable not in self.facts.values[year] or each.follows:
                 continue
-            if each.limit:
-                found[name] = weights.catch(run.during(year).over(each.variable)[0], real[each.variable])
-            elif not opening and (weighed := weights.survey(noise, year, each, real[each.variable])):
+            if not opening and (weighed := self._weigh(run, year, name)):
                 found[name] = weighed
-            elif each.relative and year in noise.expected.get(each.variable, {}):
+            elif each.relative and year in inherited(run).expected.get(each.variable, {}):
                 self.facts.remark("Indices of {} only set the scale of the later ones.", year)
-            elif year < self.facts.years.start and (each.variable in run or opening):
+            elif year < start and (each.variable in run or opening):
                 self.facts.remark("The surveys of {} belong to the model's own past, and are not weighed.", year)
             else:
-                self.facts.remark(f"{name} is not weighed in {{}}: the model has it already, or makes no such survey.", year)
+                self.facts.remark(f"{name} of {{}} is not weighed: the model has it already, or makes no such survey.", year)
         return found
 
-    def _forecast(self, year: int, names: list[str], sample: Noise, effective: float) -> None:
+    def _forecast(self, year: int, sample: Noise, effective: float) -> None:
         """Keep what the draws expected of a year's surveys, without having seen any of them."""
         real, observables = self.real.observed, self.model.observables
-        surveys = {name: observables[name] for name in names if not observables[name].limit}
+        surveys = {name: observables[name] for name in self._used[year] if not observables[name].limit}
         hidden = {each.variable for each in surveys.values()}
         unseen = {**real, year: {name: value for name, value in real[year].items() if name not in hidden}}
         run = so_far(self._with(replace(self.real, observed=unseen)), sample)

@@ -58,6 +58,11 @@ def effective(weights: Array) -> float:
     return float(weights.sum() ** 2 / np.sum(weights**2)) if weights.any() else 0.0
 
 
+def variety(ancestors: Array) -> float:
+    """Return the effective number of different ancestors."""
+    return effective(np.bincount(ancestors))
+
+
 def resampled(ancestors: Mapping[int, Array], weights: Array, random: np.random.Generator) -> dict[int, Array]:
     """Choose draws in proportion to their weights. They come in a random order, so the first are a fair sample."""
     places = (random.random() + random.permutation(len(weights))) / len(weights)
