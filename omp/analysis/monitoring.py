@@ -18,7 +18,6 @@ from omp.analysis.measures import FEWEST_SAMPLES, Measure, measures, varies
 from omp.core.observables import Observed
 from omp.errors import InputError
 from omp.rules import procedures
-from omp.sheets.cases import one_year
 from omp.sheets.sources import Data, Settings
 from omp.simulation.loop import REPLICATES, SEED, paired, simulate
 
@@ -86,13 +85,13 @@ def examine(
 ) -> tuple[pd.DataFrame, Run]:
     """Return the result of :func:`check`, and the simulation behind it."""
     chosen, operating = paired(procedures.procedure(procedure, reading=reading), model)
-    settings, last = Settings(sheet, columns, years_are), math.inf if until is None else one_year(until)
-    observed, source, only = observations.read(operating, chosen, data, settings, year, inputs)
+    settings = Settings(sheet, columns, years_are)
+    observed, source, only = observations.read(operating, chosen, data, settings, year, inputs, until)
     run = simulate(chosen, operating, replicates=replicates, seed=seed, jobs=jobs)
     _add_catch_ratios(observed, run)
-    tied = _ties(observed, run, last)
+    tied = _ties(observed, run)
     checked = measures(run, tied)
-    rows = {each: observed.row(each) for each in observed.years.tolist() if only in (None, each) and each <= last}
+    rows = {each: observed.row(each) for each in observed.years.tolist() if only in (None, each)}
     frame = _placed(run, checked, rows)
     if frame.empty:
         wanted = ", ".join(name for name in operating.observables if name in operating.declared.input_names)
@@ -120,12 +119,12 @@ def examine(
     return frame, run
 
 
-def _ties(observed: Observed, run: Run, last: float) -> dict[str, dict[int, float]]:
+def _ties(observed: Observed, run: Run) -> dict[str, dict[int, float]]:
     """The real values of each index in the years before the first advice, or else in all that the model has."""
     ties, said = {}, dict[str, list[str]]()
     for name, each in run.model.observables.items():
         real = observed.by_year(name, each.lag) if each.relative else {}
-        if shared := {y: value for y, value in real.items() if y in run.years and y + each.lag <= last and value > 0}:
+        if shared := {y: value for y, value in real.items() if y in run.years and value > 0}:
             ties[name] = {year: value for year, value in shared.items() if year < run.first_advice_year} or shared
             said.setdefault(observations.spans(ties[name]), []).append(name)
     observed.notes += [f"Tied to the model's scale over {years}: {', '.join(names)}." for years, names in said.items()]
@@ -193,7 +192,7 @@ def _record(run: Run, name: str, measure: Measure, year: int, given: Mapping[str
     theirs = dict(ranges.percentiles.reindex([row]).iloc[0]) if ranges else blank
     samples, ours, rank = measure.samples(run, row), blank, math.nan
     sets_scale = row in measure.tied and (row < run.first_advice_year or len(measure.tied) == 1)
-    if len(samples) >= FEWEST_SAMPLES and not sets_scale:
+    if len(samples) >= FEWEST_SAMPLES and not sets_scale and (ranges or varies(samples)):
         ours = dict(zip(PERCENTILES, np.percentile(samples, PERCENTILES), strict=True))
         tied = np.isclose(samples, value, rtol=1e-9, atol=0)  # shares pile up on their caps: a tie counts as a half
         rank = 100 * (np.mean((samples < value) & ~tied) + np.mean(tied) / 2)
@@ -205,10 +204,10 @@ def _record(run: Run, name: str, measure: Measure, year: int, given: Mapping[str
         place = "over the TAC" if outside else "within the TAC"
     elif sets_scale:
         place = "sets the scale"
-    elif math.isnan(bounds[5]):
-        place = "no published range" if ranges else "not simulated"
-    elif not ranges and not varies(samples):
+    elif not ranges and len(samples) and not varies(samples):
         place = "fixed in the model"
+    elif math.isnan(bounds[5]):
+        place = "no published range" if ranges else "no simulated range"
     else:
         outside = not bounds[5] <= value <= bounds[95]
     return {

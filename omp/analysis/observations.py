@@ -23,6 +23,7 @@ def read(
     settings: Settings,
     year: Any = None,
     keywords: Mapping[str, Any] | None = None,
+    until: int | None = None,
 ) -> tuple[Observed, Sheet, int | None]:
     """Return the observations, the sheet that they came from, and the one year that was asked for, if any."""
     family = model.declared
@@ -33,6 +34,8 @@ def read(
         only = None if year is None else one_year(year)
     if "year" not in sheet.values:
         raise InputError(f"{sheet.source or 'The input'}: a column headed 'year' is needed, or --year.")
+    if until is not None:
+        sheet.take(np.flatnonzero(sheet.values["year"] <= one_year(until)))
     values = {name: column for name, column in sheet.values.items() if name not in ("year", "scenario")}
     if unknown := [name for name in values if name not in {*family.input_names, *model.observables}]:
         sheet.notes.append(f"The model {model.name} has no place for {', '.join(unknown)}, so it is not used.")
@@ -42,7 +45,9 @@ def read(
         for column in (*columns, observed.by_year(limit)):
             for when, value in column.items():
                 observed.limits.setdefault(when, {})[limit] = value
-    if procedure and decisions.hooks(procedure).request is advice.rows:  # one that reads a history gives one year only
+    if (
+        procedure and len(sheet) and decisions.hooks(procedure).request is advice.rows
+    ):  # one that reads a history gives one year only
         batches = decisions.decide(advice.Request(procedure, sheet, chained=True))
         for when, batch in zip(observed.years.tolist(), batches, strict=True):
             numbers = {name: each for name, each in batch.decided.items() if isinstance(each, float | np.ndarray)}

@@ -172,7 +172,9 @@ def test_catches_are_set_against_the_tac_that_was_set_or_else_the_rules():
     assert catches["observed"].tolist() == pytest.approx([100 / 80, 49.6 / 99.2])
     assert catches["position"].tolist() == ["over the TAC", "within the TAC"]
     notes = " ".join(found.attrs["notes"])
-    assert "No sardine_tac is given for 2020" in notes and "No anchovy_tac is given for 2019, so the catch is not" in notes
+    assert (
+        "No sardine_tac is given for 2020" in notes and "No anchovy_tac is given for 2019, so the catch is not" in notes
+    )
     assert found.attrs["share_as_unusual"] == check(**years).attrs["share_as_unusual"]
     assert "Catches over their TAC: 1 of 2" in ranges.summary(found.reset_index())
     assert any("selec" in question for question in found.attrs["questions"])
@@ -206,7 +208,9 @@ def test_one_observation_is_as_unusual_as_its_two_tails_say():
 
 
 def test_the_share_in_a_year_uses_no_later_row():
-    whole, early = (omp.check("omp18", DATA / "examples" / "observations.csv", replicates=200, until=y) for y in (None, 2021))
+    whole, early = (
+        omp.check("omp18", DATA / "examples" / "observations.csv", replicates=200, until=y) for y in (None, 2021)
+    )
     pd.testing.assert_frame_equal(whole[whole["year"] <= 2021], early)
 
 
@@ -226,4 +230,6 @@ def test_a_model_that_lacks_a_quantity_cannot_be_the_alternative():
 
 def test_the_figure_has_a_panel_for_each_hake_index_and_the_catch():
     figure = ranges.draw(*monitoring.examine("hake-a1a", DATA / "examples" / "hake-falling.csv", replicates=40))
-    assert len(figure.axes) == 9 and figure.axes[-1].get_title(loc="left") + figure.axes[-1].get_title() == "Catch / TAC"
+    assert (
+        len(figure.axes) == 9 and figure.axes[-1].get_title(loc="left") + figure.axes[-1].get_title() == "Catch / TAC"
+    )

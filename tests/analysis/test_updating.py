@@ -65,7 +65,12 @@ def test_a_users_own_family_is_kept_by_pickle_and_not_in_a_file(tmp_path):
     result = omp.update(WALK, {"year": [2022], "index": [500]}, TENTH, draws=500)
     with pytest.raises(omp.InputError, match="pickle"):
         result.save(tmp_path / "walk.toml")
-    assert same(*(omp.simulate(TENTH, each, replicates=9) for each in (result.model, cloudpickle.loads(cloudpickle.dumps(result.model)))))
+    assert same(
+        *(
+            omp.simulate(TENTH, each, replicates=9)
+            for each in (result.model, cloudpickle.loads(cloudpickle.dumps(result.model)))
+        )
+    )
     with pytest.raises(omp.InputError, match="2021 has no catch and no TAC"):
         omp.update(WALK, {"year": [2022], "index": [500]}, draws=500)
 
@@ -99,7 +104,9 @@ def test_the_tac_stands_in_for_a_catch_and_the_rule_for_a_tac():
     run = omp.simulate("omp18", result.model, replicates=50)
     advice = omp.advise("omp18", sheet).set_index("year")
     for year in (2019, 2020, 2021):
-        assert np.median(in_year(run, "sardine_catch", year)) == pytest.approx(advice.loc[year, "sardine_tac"], rel=0.02)
+        assert np.median(in_year(run, "sardine_catch", year)) == pytest.approx(
+            advice.loc[year, "sardine_tac"], rel=0.02
+        )
         assert in_year(run, "anchovy_tac", year) == pytest.approx(advice.loc[year, "anchovy_tac"])
     notes = " ".join(result.notes)
     assert "No catch is given for 2018, so sardine_tac stands in" in notes
@@ -141,7 +148,9 @@ def test_a_catch_that_no_draw_can_yield_is_named():
 
 
 def test_updating_twice_is_updating_once(updated):
-    first = omp.update("omp18", SHEET[:3].assign(sardine_catch=[40, 70, None], anchovy_catch=[250, 160, None]), draws=4000)
+    first = omp.update(
+        "omp18", SHEET[:3].assign(sardine_catch=[40, 70, None], anchovy_catch=[250, 160, None]), draws=4000
+    )
     assert first.model.advice_years == range(2020, 2039)
     again = omp.update(first.model, SHEET, draws=4000)
     assert same(*(omp.simulate("omp18", each.model, replicates=9) for each in (again, updated)))
@@ -216,7 +225,9 @@ def test_hake_takes_each_species_catch_and_indices_in_any_unit():
     assert in_year(runs[0], "capensis_catch", 2013) == pytest.approx(in_year(truth, "capensis_catch", 2013)[4])
     assert np.median(in_year(runs[0], "tac", 2015)) == pytest.approx(in_year(truth, "tac", 2015)[4], rel=0.03)
     surveys = first.forecasts["quantity"].str.startswith("survey")
-    assert second.forecasts["median"][surveys].tolist() == pytest.approx(list(1000 * first.forecasts["median"][surveys]))
+    assert second.forecasts["median"][surveys].tolist() == pytest.approx(
+        list(1000 * first.forecasts["median"][surveys])
+    )
 
 
 def intervals(procedure, names, truths, draws, **options):
@@ -257,3 +268,19 @@ def test_intervals_cover_a_few_simulated_truths():
     found = intervals("omp18", ["sardine_biomass", "anchovy_biomass"], truths=10, draws=10_000)
     assert found["covered"].mean() >= 0.7
     assert found["sd"].tolist() == pytest.approx([0.17, 0.30], abs=0.05)
+
+
+def test_a_stock_is_updated_saved_and_checked(tmp_path):
+    model = omp.model(FORMATS / "1.2" / "stock.toml")
+    truth = omp.simulate("stock-slope", model, replicates=5, seed=4)
+    sheet = sheet_of(truth, 2, years=6)
+    assert omp.check("stock-slope", sheet, model=model).attrs["share_as_unusual"] > 0.05
+    result = omp.update(model, sheet.assign(cpue_new=1.0), draws=2000)
+    assert len(result.forecasts) == sheet.drop(columns=["year", "catch"]).count().sum()
+    assert "no place for cpue_new" in " ".join(result.notes)
+    result.save(tmp_path / "now.toml")
+    runs = [omp.simulate("stock-slope", each, replicates=200) for each in (result.model, tmp_path / "now.toml")]
+    assert same(*runs)
+    first = truth.first_advice_year + 6
+    assert (runs[0].first_advice_year, runs[0].years[-1]) == (first, truth.years[-1] + 6)
+    assert in_year(runs[0], "tac", first) == pytest.approx(in_year(truth, "tac", first)[2])

@@ -56,7 +56,9 @@ class Update:
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model's file, which holds all its parameters and needs no other."""
         if self.model.family not in SHIPPED or self.model.declared is not declared(self.model.family):
-            raise InputError(f"A file cannot name your own family, {self.model.family}. Keep the model with cloudpickle.")
+            raise InputError(
+                f"A file cannot name your own family, {self.model.family}. Keep the model with cloudpickle."
+            )
         write_atomic(Path(path), whole_file(self.model))
 
 

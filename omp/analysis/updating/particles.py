@@ -156,7 +156,9 @@ class Filter:
             elif year < start and (each.variable in run or opening):
                 self.facts.remark("The surveys of {} belong to the model's own past, and are not weighed.", year)
             else:
-                self.facts.remark(f"{name} of {{}} is not weighed: the model has it already, or makes no such survey.", year)
+                self.facts.remark(
+                    f"{name} of {{}} is not weighed: the model has it already, or makes no such survey.", year
+                )
         return found
 
     def _forecast(self, year: int, sample: Noise, effective: float) -> None:

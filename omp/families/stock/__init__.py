@@ -1,9 +1,9 @@
 """One stock of the user's own, with surplus production. Its catches may be in any one unit."""
 
 from omp.core.family import Family, Stage
-from omp.core.observables import Observable
-from omp.core.quantities import INDEX, Quantity, Variable, label
+from omp.core.quantities import INDEX, Quantity, Variable
 from omp.families.stock import advice, report
+from omp.families.stock.observables import MONITORING, observables
 from omp.models import Model
 from omp.models.stock import Fishery, Parameters
 from omp.rules.procedures import Procedure
@@ -28,12 +28,6 @@ VARIABLES = {
     "msy_harvest_rate": Variable("proportion"),
     "draw": Variable("number"),
 }
-
-
-def observables(p: Parameters) -> dict[str, Observable]:
-    """Return the catch, and the indices to which the model was fitted."""
-    indices = {name: Observable(name, label(name)) for name in p.series.indices}
-    return {"catch": Observable("catch", "Catch", limit="tac"), **indices}
 
 
 def settle(procedure: Procedure, model: Model) -> Procedure:
@@ -78,5 +72,6 @@ FAMILY = Family(
     caveat="A surplus production model has no ages, no changes in selectivity and no runs of poor recruitment.",
     advice=advice.ADVICE,
     observables=observables,
+    monitoring=MONITORING,
     panels=report.PANELS,
 )

@@ -28,7 +28,7 @@ class StockMonitoring(Monitoring):
         if data is None or keywords or settings.years_are:
             raise InputError("A stock's observations come only from a sheet: year, catch and the indices.")
         read = read_stock(data, settings.sheet, settings.columns or {})
-        frame, notes = read.series.frame, [*read.notes, *(f"Warning: {text}" for text in read.warnings)]
+        frame, notes = read.series.frame, list(read.notes)
         if cvs := [name for name in frame if str(name).endswith("_cv")]:
             notes.append("Each index keeps the error that the model gives it, so the CVs are not used.")
         values = {str(name): frame[name].to_numpy(float) for name in frame if name not in cvs}
