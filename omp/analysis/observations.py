@@ -1,6 +1,7 @@
 """Read the real years of a fishery, for a check or an update."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -35,7 +36,8 @@ def read(
     if "year" not in sheet.values:
         raise InputError(f"{sheet.source or 'The input'}: a column headed 'year' is needed, or --year.")
     if until is not None:
-        sheet.take(np.flatnonzero(sheet.values["year"] <= one_year(until)))
+        count = np.sum(sheet.values["year"] <= one_year(until))  # the rows are in order
+        sheet = replace(sheet, rows=sheet.rows[:count], values={n: each[:count] for n, each in sheet.values.items()})
     values = {name: column for name, column in sheet.values.items() if name not in ("year", "scenario")}
     if unknown := [name for name in values if name not in {*family.input_names, *model.observables}]:
         sheet.notes.append(f"The model {model.name} has no place for {', '.join(unknown)}, so it is not used.")

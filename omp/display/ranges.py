@@ -135,10 +135,14 @@ def _panel(ax: Axes, measure: Measure, evidence: pd.DataFrame, run: Run) -> None
     if published:
         _bars(ax, published.percentiles, shift)
 
-    samples = [measure.samples(run, row) for row in rows]
-    ours = np.array([np.percentile(s, [5, 50, 95]) if len(s) >= FEWEST_SAMPLES else [np.nan] * 3 for s in samples])
-    ax.plot(rows + shift, ours[:, 1], color=plots.BLUE, linewidth=1.2, label="Our median")
-    ax.plot(rows + shift, ours[:, [0, 2]], "--", color=plots.BLUE, linewidth=1.2, label=["Our 5% and 95%"] * 2)
+    samples = {
+        row + shift: measure.samples(run, row) for row in rows if row >= run.first_advice_year or not measure.tied
+    }
+    if ours := {x: np.percentile(each, [5, 50, 95]) for x, each in samples.items() if len(each) >= FEWEST_SAMPLES}:
+        low, median, high = np.transpose(list(ours.values()))
+        ax.plot(list(ours), median, color=plots.BLUE, linewidth=1.2, label="Our median")
+        for end in (low, high):
+            ax.plot(list(ours), end, "--", color=plots.BLUE, linewidth=1.2, label="Our 5% and 95%")
 
     logarithmic = not (about.share or measure.catches)
     values = evidence["observed"].mask(logarithmic & (evidence["observed"] <= 0), _LOWEST_SHOWN)

@@ -36,7 +36,7 @@ class RealYears:
     draws: int
     #: For each year that was weighed, the ancestor of each replicate. The years follow one another.
     ancestors: Mapping[int, Array]
-    #: The real values of the model's variables.
+    #: The real values of the model's variables. NaN is a survey that was made, but whose result is withheld.
     observed: ByYear
     #: For each year that is replayed, the limits that were set, and those that make the fishery take the real catch.
     limits: ByYear
@@ -123,7 +123,7 @@ class Inherited(Noise):
 
     def seen(self, year: int, name: str, simulated: Array, sd: Array, shock: Array, besides: Array = 0.0) -> Array:
         """Return the real survey, if there was one. An index is put on the replicate's own scale."""
-        if (value := self._real.observed.get(year, {}).get(name)) is None:
+        if np.isnan(value := self._real.observed.get(year, {}).get(name, np.nan)):
             return simulated
         self.expected.setdefault(name, {})[year] = Expected(simulated / np.exp(sd * shock), sd, besides)
         if not np.any(sd):

@@ -215,6 +215,7 @@ def test_large_runs_and_sweeps_meet_the_same_past(updated):
     assert swept["sardine_catch"][0] == pytest.approx(small.estimate("sardine_catch").value)
 
 
+@pytest.mark.slow
 def test_hake_takes_each_species_catch_and_indices_in_any_unit():
     truth = omp.simulate("hake-a1a", replicates=5, seed=3)
     sheet = sheet_of(truth, 4, years=4, before=6)
@@ -277,6 +278,7 @@ def test_a_stock_is_updated_saved_and_checked(tmp_path):
     assert omp.check("stock-slope", sheet, model=model).attrs["share_as_unusual"] > 0.05
     result = omp.update(model, sheet.assign(cpue_new=1.0), draws=2000)
     assert len(result.forecasts) == sheet.drop(columns=["year", "catch"]).count().sum()
+    assert result.forecasts["observed"].between(result.forecasts["p5"], result.forecasts["p95"]).mean() > 0.6
     assert "no place for cpue_new" in " ".join(result.notes)
     result.save(tmp_path / "now.toml")
     runs = [omp.simulate("stock-slope", each, replicates=200) for each in (result.model, tmp_path / "now.toml")]

@@ -1,10 +1,13 @@
 """`omp update`, and what `omp check` adds to its table."""
 
+import pytest
+
 import omp
 
 FEW = "--draws 4000"
 
 
+@pytest.mark.slow
 def test_update_prints_the_forecasts_and_saves_a_model_that_commands_take(run, folder):
     outcome = run(f"update omp18 observations.csv {FEW} --save now.toml --format json")
     expected = omp.update("omp18", "observations.csv", draws=4000)

@@ -165,8 +165,7 @@ class Filter:
         """Keep what the draws expected of a year's surveys, without having seen any of them."""
         real, observables = self.real.observed, self.model.observables
         surveys = {name: observables[name] for name in self._used[year] if not observables[name].limit}
-        hidden = {each.variable for each in surveys.values()}
-        unseen = {**real, year: {name: value for name, value in real[year].items() if name not in hidden}}
+        unseen = {**real, year: {**real[year], **{each.variable: np.nan for each in surveys.values()}}}
         run = so_far(self._with(replace(self.real, observed=unseen)), sample)
         for name, each in surveys.items():
             tied = {y: real[y][each.variable] for y in real if each.relative and y < year and each.variable in real[y]}
