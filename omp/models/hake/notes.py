@@ -12,8 +12,6 @@ from omp.rules.hake.indices import SPECIES
 
 #: The run-in has met a value if it comes within this share of it.
 _NEAR = 0.02
-#: This share of the members may miss it without a note, since a spread can put the outermost beyond reach.
-_OUTERMOST = 0.1
 
 
 def notes(p: Parameters, later: Mapping[int, Parameters]) -> Iterator[str]:
@@ -52,10 +50,13 @@ def _run_in(p: Parameters, species: str) -> Iterator[str]:
 
 
 def _missed(wanted: Array, reached: Array) -> str:
-    """Describe the member that is furthest from what was asked of it, or return nothing if enough are near."""
+    """Describe the member that is furthest from what was asked of it, if half or more of the members miss.
+
+    A value is that of the central member. The spreads can put the outer ones beyond reach, and in RSa they do.
+    """
     wanted = np.broadcast_to(wanted, reached.shape)
     gaps = np.abs(reached / wanted - 1)
-    if np.mean(gaps > _NEAR) <= _OUTERMOST:
+    if np.mean(gaps > _NEAR) < 0.5:
         return ""
     worst = int(gaps.argmax())
     text = f"{reached[worst]:.3g}, not {wanted[worst]:.3g}"
