@@ -28,6 +28,8 @@ SEED = 1000
 REPLICATES = 2000
 FIGURES = 4
 MEMBERS = 12
+#: What is identifiable is judged on this many times the replicates, so that noise is not taken for a slope.
+_SMOOTHER = 4
 _EDGES = "lower", "upper"
 
 
@@ -40,6 +42,8 @@ class Calibration:
     cells: pd.DataFrame
     #: Whether the fit saw only the calibration cells.
     held_out: bool = True
+    #: The parameters that those cells could not identify, which keep their priors.
+    unidentified: tuple[str, ...] = ()
 
     @property
     def median_error(self) -> float:
@@ -62,15 +66,18 @@ def calibrate(model: ModelLike, *, replicates: int = REPLICATES, seed: int = SEE
 
     ``NAME`` is fitted to every readable simulated cell, and ``NAME-holdout`` to the calibration cells alone. A user's
     file follows its base, and one with no base keeps to the calibration cells. A shipped variant with no fitted
-    parameter of its own is refitted through its base. Nothing is written.
+    parameter of its own is refitted through its base. A held-out fit leaves at its prior whatever the calibration cells
+    cannot identify. Nothing is written.
     """
     check_options(replicates, seed)
     model = models.model(model)
     while model.path.parent == FILES.folder and not _has_priors(model.path) and (base := _base(model.path)):
         model = models.model(base.stem)
     problem = pose(model, seed)
-    solution = fitting.fit(problem, min(replicates, MAX_REPLICATES // fitting.MORE), jobs)
-    return result(model, problem, solution, replicates)
+    usable = min(replicates, MAX_REPLICATES // fitting.MORE)
+    free = fitting.identifiable(problem, _SMOOTHER * usable, jobs) if _held_out(model.path) else problem
+    values = free.values(fitting.fit(free, usable, jobs).position) if len(free.priors) else {}
+    return result(model, problem, values, replicates)
 
 
 def pose(model: Model, seed: int = SEED) -> fitting.Problem:
@@ -90,9 +97,9 @@ def pose(model: Model, seed: int = SEED) -> fitting.Problem:
     return fitting.Problem(priors, cells, subjects, seed)
 
 
-def result(model: Model, problem: fitting.Problem, solution: fitting.Solution, replicates: int) -> Calibration:
-    """Round a solution, and set it beside the file's values and the published ones."""
-    values: dict[str, Any] = _rounded(problem.values(solution.position))
+def result(model: Model, problem: fitting.Problem, found: Mapping[str, float], replicates: int) -> Calibration:
+    """Round the values found, give the other parameters their priors, and set all beside the file's values."""
+    values: dict[str, Any] = _rounded({**problem.values(np.zeros(len(problem.priors))), **found})
     fitted = replace(models.model(model, label=model.label, **values), details=model.details)
     table = problem.priors.assign(shipped=[model.parameters[name] for name in values], fitted=list(values.values()))
     ours = [value for value, _ in problem.regenerate(problem.position(values), replicates)]
@@ -103,6 +110,7 @@ def result(model: Model, problem: fitting.Problem, solution: fitting.Solution, r
         table.reset_index()[["parameter", "prior", "shipped", "fitted", *_EDGES]],
         cells[["table", "row_group", "row", "column", "part", "published", "regenerated", "error"]],
         _held_out(model.path),
+        tuple(name for name in values if name not in found),
     )
 
 
@@ -225,3 +233,4 @@ if __name__ == "__main__":
         ship(done := calibrate(argument))
         print(done.parameters.to_string(index=False))
         print(f"{argument}: the median error of {len(done.cells)} cells is {done.median_error:.1%}")
+        print(f"{len(done.unidentified)} of its {len(done.parameters)} parameters keep their priors")

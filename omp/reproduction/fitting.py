@@ -4,14 +4,16 @@ A position is each parameter's distance from its prior, in prior standard deviat
 residual. A cell's residual is its miss over its scale, which joins its noise to a quarter of its tolerance.
 """
 
+import warnings
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import qr
 from scipy.optimize import least_squares
 
 from omp import models
@@ -69,14 +71,19 @@ class Problem:
         values = self.priors["prior"] + self.priors["sd"] * position
         return {str(k): float(v) for k, v in values.clip(self.priors["lower"], self.priors["upper"]).items()}
 
-    def regenerate(self, position: Array, replicates: int, *, error: bool = False) -> list[tuple[float, float]]:
-        """Return each cell's value at a position, and if asked its standard error."""
+    def subjects_at(self, position: Array) -> dict[str, tuple[Model, frozenset[str]]]:
+        """Return the subjects with the values of a position, apart from those that each sets for itself."""
         values: dict[str, Any] = self.values(position)
-        changed = {
-            name: models.model(model, **{k: v for k, v in values.items() if k not in kept})
+        return {
+            name: (models.model(model, **{k: v for k, v in values.items() if k not in kept}), kept)
             for name, (model, kept) in self.subjects.items()
         }
-        return values_once(replicates, self.seed, {}, changed, self.cells, error)
+
+    def regenerate(self, position: Array, replicates: int, *, error: bool = False) -> list[tuple[float, float]]:
+        """Return each cell's value at a position, and if asked its standard error."""
+        changed = {name: model for name, (model, _) in self.subjects_at(position).items()}
+        with warnings.catch_warnings(action="ignore", category=UserWarning):  # of values that the search only tries
+            return values_once(replicates, self.seed, {}, changed, self.cells, error)
 
     def misses(self, position: Array, replicates: int) -> Array:
         """Return ours minus the published value, for each cell."""
@@ -112,6 +119,21 @@ class Solution:
     position: Array
     scales: Array
     derivatives: Array = None
+
+
+def identifiable(problem: Problem, replicates: int, jobs: int = 1) -> Problem:
+    """Leave at its prior each parameter that the cells cannot identify, and return the problem of fitting the others.
+
+    At the priors, a pivoted QR decomposition takes the parameters one by one: next is the one that moves the scaled
+    cells most in ways that those already taken cannot. It is identified if one prior deviation so moves them by more
+    than 1, for then the cells say more about it than its prior does. So there are never more parameters than cells.
+    """
+    priors = np.zeros(len(problem.priors))
+    slopes = problem.derivatives(priors, problem.misses(priors, replicates), replicates, jobs)
+    factors = np.nan_to_num(problem.weights / problem.scales(priors, replicates))
+    triangle, order = qr(factors[:, None] * slopes, mode="r", pivoting=True)
+    identified = np.sort(order[: np.sum(np.abs(triangle.diagonal()) > 1)])
+    return replace(problem, priors=problem.priors.iloc[identified], subjects=problem.subjects_at(priors))
 
 
 def fit(problem: Problem, replicates: int, jobs: int = 1) -> Solution:
