@@ -52,6 +52,9 @@ def warnings(fit: Fit) -> Iterator[str]:
             f"There are only {fit.effective_draws:.0f} effective draws, so the estimates are rough and the model's "
             "replicates repeat one another. Narrow the priors, allow more process error, or check the data."
         )
+    catches = list(fit.series.by_year("catch").values())
+    if (catches > 2 * np.median(fit.path("biomass")[:-1], axis=1)).any():
+        yield "Some catches are far more than the fitted stock could give. Check their unit, and that of capacity."
     yield from _against_priors(fit)
     yield from _conflicts(fit)
     yield from _one_way(fit)

@@ -108,9 +108,9 @@ class Fit:
 
 
 def paths(series: Series, columns: Mapping[str, Array]) -> dict[str, Array]:
-    """Return the stock's state in each year and draw. The harvest rate ends a year before the biomass."""
-    biomass = np.array([columns[f"biomass_{year}"] for year in series.years])
-    catches = np.array(list(series.by_year("catch").values()))[:, None]
+    """Return the stock's state by draw, in the years that have a column. The harvest rate ends a year sooner."""
+    biomass = np.array([columns[name] for year in series.years if (name := f"biomass_{year}") in columns])
+    catches = np.array(list(series.by_year("catch").values()))[1 - len(biomass) :, None]
     depletion = biomass / columns["capacity"]
     return {
         "biomass": biomass,
@@ -135,7 +135,7 @@ def fitted(name: str, series: Series, chosen: Mapping[str, Prior], draws: int, s
     rng = np.random.default_rng(seed)
     posterior = Posterior(series, priors.defaults(series) | dict(chosen))
     sample = posterior.sample(draws, rng)
-    columns = posterior.columns(sample.points, sample.extras)
+    columns = posterior.columns(sample.points, sample.extras[-2:])
     modes = _quantities(series, posterior.columns(*posterior.mode(sample)))
     rows = [
         (each, modes[each][0], *np.quantile(values, [0.05, 0.5, 0.95], weights=sample.weights, method="inverted_cdf"))
@@ -143,5 +143,5 @@ def fitted(name: str, series: Series, chosen: Mapping[str, Prior], draws: int, s
     ]
     estimates = pd.DataFrame(rows, columns=["quantity", "mode", "p5", "median", "p95"])
     picked = sample.resampled(max(draws, FEWEST_DRAWS), rng)
-    table = pd.DataFrame({each: values[picked] for each, values in columns.items()})
+    table = pd.DataFrame(posterior.columns(sample.points[:, picked], sample.extras[:, picked]))
     return Fit(name, series, chosen, seed, estimates, table, draws, sampler.effective(sample.log_weights))

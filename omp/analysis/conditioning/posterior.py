@@ -15,8 +15,10 @@ from omp.models.stock.series import Series
 
 #: The parameters of the stock itself. Each index adds an SD and a catchability.
 DYNAMICS = ("r", "capacity", "shape", "start_depletion", "process_sd")
-#: The effective draws aimed at. They put a 5% or 95% point within a few per cent, even if the data say little.
-WANTED = 20_000
+#: The fewest effective draws aimed at. A wide posterior is given more.
+LEAST = 4000
+#: However vague a prior is, it ends this far from its median's logarithm, so that no draw overflows.
+REACH = 100
 
 
 class Posterior:
@@ -54,15 +56,14 @@ class Posterior:
             likelihood = Likelihood(self.catches, self.indices, self._sets(points))
             logs, paths = likelihood.weigh(rng.standard_normal(size) if rng else np.zeros(size))
             logs -= ((points[: len(self.log_sds)] / self.log_sds[:, None]) ** 2).sum(axis=0) / 2
-        return np.where(np.isfinite(logs), logs, -np.inf), paths
+        return np.where(np.isfinite(logs) & (np.abs(points) < REACH).all(axis=0), logs, -np.inf), paths
 
     def sample(self, draws: int, rng: np.random.Generator) -> sampler.Sample:
         """Sample it, starting from the priors and from levels that put the stock at half its capacity."""
         centre = np.concatenate([np.zeros(len(self.log_sds)), self._offsets() + np.log(2)])
         scale = np.diag([*np.minimum(self.log_sds, 1) ** 2, *(0.1 / len(index.rows) for index in self.indices)])
         scale[len(self.log_sds) :, len(self.log_sds) :] += 0.4  # the levels rise and fall together
-        wanted = max(WANTED, 4 * draws)
-        return sampler.sample(lambda points: self.density(points, rng), centre, scale, wanted, rng)
+        return sampler.sample(lambda points: self.density(points, rng), centre, scale, max(LEAST, 2 * draws), rng)
 
     def _offsets(self) -> Array:
         """Line up indices that cover different years, by fitting an effect of the year and one of the index."""
@@ -74,11 +75,11 @@ class Posterior:
 
     def mode(self, sample: sampler.Sample) -> tuple[Array, Array]:
         """Climb from the sample's likeliest point to the peak, and return that as a column, with its path."""
-        root = np.linalg.cholesky(
-            sampler.moments(sample.points, sample.weights)[1] + 1e-10 * np.eye(len(sample.points))
-        )
-        tried = sample.points[:, np.argsort(sample.log_weights)[-500:]]
-        start = tried[:, [self.density(tried)[0].argmax()]]
+        tried = sample.points[:, :: len(sample.log_weights) // sampler.BATCH + 1]
+        # Steps are scaled to the highest points alone, since a vague prior may spread the rest over a vast plain.
+        highest = tried[:, np.argsort(self.density(tried)[0])[-400:]]
+        scale = sampler.moments(highest, np.ones(highest.shape[1]))[1]
+        start, root = highest[:, -1:], np.linalg.cholesky(scale + 1e-10 * np.eye(len(scale)))
         nudges = 1e-4 * np.hstack([np.zeros_like(start), np.eye(len(start)), -np.eye(len(start))])
 
         def depth_and_slope(steps: Array) -> tuple[float, Array]:
@@ -91,10 +92,10 @@ class Posterior:
         return peak, self.density(peak)[1]
 
     def columns(self, points: Array, paths: Array) -> dict[str, Array]:
-        """Return the columns of a table of draws, in the sheet's units."""
+        """Return the columns of a table of draws, in the sheet's units. ``paths`` may be only the last years."""
         sets = self._sets(points)
         columns = {name: getattr(sets, name) for name in DYNAMICS}
         for name, scale, level, sd in zip(self.series.indices, self.scales, sets.level, sets.index_sd, strict=True):
             columns |= {f"q_{name}": np.exp(level + scale) / sets.capacity, f"index_sd_{name}": sd}
-        biomass = sets.capacity * np.exp(paths)
-        return columns | {f"biomass_{year}": row for year, row in zip(self.series.years, biomass, strict=True)}
+        years, biomass = self.series.years[-len(paths) :], sets.capacity * np.exp(paths)
+        return columns | {f"biomass_{year}": row for year, row in zip(years, biomass, strict=True)}

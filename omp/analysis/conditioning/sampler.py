@@ -15,8 +15,10 @@ COMPONENTS = 5
 FREEDOM = 2
 #: The proposal is refitted to weights that are tempered until they leave this share of a batch effective.
 TEMPERED = 0.1
-#: After so many rounds the aim is lowered, in step with the time spent, and after so many the sampler stops.
-PATIENCE, ROUNDS = 10, 70
+#: The effective draws aimed at, for each unit of the largest variance. They give a 5% point a standard error of 0.01.
+DRAWS_PER_VARIANCE = 45_000
+#: After so many rounds that aim is lowered, in step with the time spent, and after so many the sampler stops.
+PATIENCE, ROUNDS = 12, 70
 
 #: For some points, the log-density and whatever should be kept with each.
 Density = Callable[[Array], tuple[Array, Array]]
@@ -111,8 +113,8 @@ def _thinned(batch: Sample, rng: np.random.Generator) -> Sample:
     return Sample(batch.points[:, kept], batch.extras[:, kept], np.maximum(batch.log_weights[kept], least))
 
 
-def sample(density: Density, centre: Array, scale: Array, wanted: int, rng: np.random.Generator) -> Sample:
-    """Draw batches, refitting the proposal to each, until they are worth about ``wanted`` independent draws.
+def sample(density: Density, centre: Array, scale: Array, least: int, rng: np.random.Generator) -> Sample:
+    """Draw batches, refitting the proposal to each, until their tails are sure and they are worth ``least`` draws.
 
     Early batches, from a poor proposal, are left out wherever that raises the worth of the rest.
     """
@@ -127,7 +129,8 @@ def sample(density: Density, centre: Array, scale: Array, wanted: int, rng: np.r
             raise InputError("The model cannot produce these data anywhere near its priors. Check them, and the units.")
         batches.append(_thinned(Sample(points, extras, target - proposed), rng))
         worth = [effective(np.hstack([each.log_weights for each in batches[first:]])) for first in range(rounds)]
-        if max(worth) >= wanted * min(1, PATIENCE / rounds):
+        variance = moments(batches[-1].points, batches[-1].weights)[1].max()
+        if max(worth) >= max(least, DRAWS_PER_VARIANCE * min(variance, 0.5) * min(1, PATIENCE / rounds)):
             break
         proposal = proposal.refitted(points, target - proposed, membership)
     used = batches[int(np.argmax(worth)) :]

@@ -42,6 +42,10 @@ def test_a_prior_that_the_data_reject_is_named(sheet):
     assert "at odds with the prior of r" in said(sheet, priors={"r": (0.02, 0.6)}, process_sd=0.02)
 
 
+def test_a_capacity_in_the_wrong_unit_is_noticed(sheet):
+    assert "Check their unit" in said(sheet[:8], capacity=1)
+
+
 @pytest.mark.parametrize("years", [slice(None), slice(1, None, 3)])
 @pytest.mark.parametrize("other", [lambda index: 1 / index, lambda index: index * 1.05 ** np.arange(30)])
 def test_indices_that_disagree_conflict(sheet, other, years):

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.optimize import minimize
 
 import omp
-from omp.analysis.conditioning import posterior
 from omp.analysis.conditioning.likelihood import Likelihood, Observed, Sets
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -72,6 +72,22 @@ def test_good_data_recover_the_truth_from_priors_that_are_flat(simulate):
     assert modes[list(truth)].to_dict() == pytest.approx(truth, rel=0.02)
 
 
+def test_the_mode_is_found_though_flat_priors_leave_a_one_way_trip_without_bounds(simulate):
+    sheet = simulate(2, start=1, process_sd=0)[0][:18]
+
+    def spread(logs):
+        r, capacity = np.exp(logs)
+        biomass = [capacity]
+        for catch in sheet["catch"][:-1]:
+            biomass.append(max(biomass[-1] * (1 + r - r * biomass[-1] / capacity) - catch, 1))
+        return np.var(np.log(sheet["index0"] / biomass))
+
+    best = np.exp(minimize(spread, np.log([0.35, 1000]), method="Nelder-Mead", tol=1e-10).x)
+    flat = {"r": (0.2, 100), "capacity": (3000, 100), "index_sd": (0.1, 100)}
+    modes = estimates(omp.condition(sheet, priors=flat, start_depletion=1, process_sd=0))["mode"]
+    assert modes[["r", "capacity"]].tolist() == pytest.approx(best, rel=0.01)
+
+
 def test_reference_points_follow_the_shape(sheet):
     for shape, level in {1: 1 / np.e, 2: 0.5, 3: 3**-0.5}.items():
         mode = estimates(omp.condition(sheet[:12], shape=shape))["mode"]
@@ -104,9 +120,8 @@ def test_the_largest_sheets_are_fitted(simulate, years, indices):
 
 @pytest.mark.release
 @pytest.mark.parametrize(("indices", "peak"), [(1, 0.3), (4, 0.3), (1, 0.6)], ids=["one", "four", "collapse"])
-def test_the_intervals_of_200_stocks_cover_their_truths(simulate, indices, peak, monkeypatch):
+def test_the_intervals_of_200_stocks_cover_their_truths(simulate, indices, peak):
     """Each truth is drawn from the priors, so a right posterior covers it nine times in ten."""
-    monkeypatch.setattr(posterior, "WANTED", 2000)
     priors = {"r": (0.35, 0.3), "capacity": (1000, 0.5), "start_depletion": (0.85, 0.1), "process_sd": (0.07, 0.4)}
     rng, covered, lowest = np.random.default_rng(1), [], []
     for seed in range(200):
@@ -117,6 +132,6 @@ def test_the_intervals_of_200_stocks_cover_their_truths(simulate, indices, peak,
         covered.append(truth.between(fit["p5"][truth.index], fit["p95"][truth.index]))
         lowest.append(sheet["index0"].min() / (0.01 * capacity))
     shares = pd.DataFrame(covered).mean()
-    print(shares.to_dict(), np.median(lowest))
+    print(shares.to_dict())
     assert shares.between(0.85, 0.95).all(), shares
     assert (np.median(lowest) < 0.05) == (peak == 0.6)
