@@ -19,6 +19,8 @@ DYNAMICS = ("r", "capacity", "shape", "start_depletion", "process_sd")
 LEAST = 4000
 #: However vague a prior is, it ends this far from its median's logarithm, so that no draw overflows.
 REACH = 100
+#: The step by which a slope is measured, in the search for the mode.
+NUDGE = 1e-6
 
 
 class Posterior:
@@ -80,12 +82,12 @@ class Posterior:
         highest = tried[:, np.argsort(self.density(tried)[0])[-400:]]
         scale = sampler.moments(highest, np.ones(highest.shape[1]))[1]
         start, root = highest[:, -1:], np.linalg.cholesky(scale + 1e-10 * np.eye(len(scale)))
-        nudges = 1e-4 * np.hstack([np.zeros_like(start), np.eye(len(start)), -np.eye(len(start))])
+        nudges = NUDGE * np.hstack([np.zeros_like(start), np.eye(len(start)), -np.eye(len(start))])
 
         def depth_and_slope(steps: Array) -> tuple[float, Array]:
             depths = np.minimum(-self.density(start + root @ (steps[:, None] + nudges))[0], 1e30)
             ahead, behind = np.split(depths[1:], 2)
-            return depths[0], (ahead - behind) / 2e-4
+            return depths[0], (ahead - behind) / (2 * NUDGE)
 
         found = minimize(depth_and_slope, np.zeros(len(start)), jac=True, options={"gtol": 1e-4, "maxiter": 100})
         peak = start + root @ found.x[:, None]

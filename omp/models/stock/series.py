@@ -137,7 +137,7 @@ def check_for_fitting(series: Series, fault: Fault) -> None:
 
 def _first(marks: pd.Series[bool]) -> int:
     """A row keeps its position in the sheet as its label."""
-    return int(marks.index[marks.argmax()])
+    return int(marks.index[int(marks.argmax())])
 
 
 def _refuse(fault: Fault, column: str, wrong: pd.Series[bool], problem: Callable[[int], str]) -> None:

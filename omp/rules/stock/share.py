@@ -78,7 +78,7 @@ def tac(p: Parameters, latest_index: Array, previous_tac: Array, trace: Trace | 
     """Apply the sardine's equations, with the index in the place of the November survey."""
     same = "minimum", "stable", "maximum", "max_decrease", "critical_change", "critical_increase", "zero_fraction"
     critical: Array = p.critical_level
-    values = {f"sardine_{name}": getattr(p, name) for name in same} | {
+    values: dict[str, Any] = {f"sardine_{name}": getattr(p, name) for name in same} | {
         "beta": p.beta,
         "sardine_critical_biomass": critical,
         "sardine_smoothing_above": p.smoothing_above * critical,

@@ -73,7 +73,7 @@ def test_good_data_recover_the_truth_from_priors_that_are_flat(simulate):
 
 
 def test_the_mode_is_found_though_flat_priors_leave_a_one_way_trip_without_bounds(simulate):
-    sheet = simulate(2, start=1, process_sd=0)[0][:18]
+    sheet = simulate(1, years=40, start=1, process_sd=0)[0][:20]
 
     def spread(logs):
         r, capacity = np.exp(logs)
