@@ -37,7 +37,7 @@ def check(
     Examples:
       omp check omp18 observations.csv --figure check.png
       omp check omp18 --year 2021 --sardine-biomass 205
-      omp check hake-a1a hake-falling.csv --against hake-rob37
+      omp check omp18 observations.csv --against model.toml
     """
     target = options.destination(out)
     options.check_figure(figure, out.output)
