@@ -32,7 +32,7 @@ def _plain_keywords(sheet: str | None, column: list[str] | None) -> dict[str, An
     for text in column or ():
         heading, _, given = (part.strip() for part in text.rpartition("="))
         if not heading or not given:
-            raise InputError(f"--column takes HEADING=INPUT, as in --column \"SSB=sardine_biomass\", not '{text}'.")
+            raise InputError(f"--column takes HEADING=INPUT, as in --column \"Season=year\", not '{text}'.")
         if columns.setdefault(heading, given) != given:
             raise InputError(f"--column gives '{heading}' twice.")
     return {"sheet": sheet, "columns": columns}

@@ -62,6 +62,11 @@ class Text:
         start = re.match(rf"{words.MARK}|([a-d1-9])[.):]? ", self.text) if self.kind == "footnote" else None
         return set() if not start else {start[1]} if start[1] else words.marks(start[0])
 
+    @cached_property
+    def codes(self) -> list[str]:
+        """The numbers that it says stand for no value, as in "0 = no survey"."""
+        return re.findall(r"\b(?:0|9{3,})\b", self.text.casefold().replace("zero", "0 ")) if "code" in self.says else []
+
     @property
     def way_out(self) -> str:
         """For a line that has a row to itself, the end of a refusal that says how to leave it out."""
@@ -84,9 +89,7 @@ class Text:
         species, own = self.said.tags & SPECIES, words.needs(name) & SPECIES
         if self.kind == "section" and species and own and not own & species:
             return f"so the rows below it may not be {name}. Give them headings of their own"
-        for code in (
-            re.findall(r"\b(?:0|9{3,})\b", self.text.casefold().replace("zero", "0 ")) if "code" in self.says else ()
-        ):
+        for code in self.codes:
             if any(re.fullmatch(rf"{code}([.,]0+)?", str(cell)) for cell in cells):
                 return f"and {code} would be read as a number. Leave such cells blank"
         if column.chosen or self.kind in ("elsewhere", "beside"):
@@ -94,7 +97,7 @@ class Text:
         if "logarithm" in self.says and column.quantity.unit == INDEX:
             return f"but the rule needs each index, not its logarithm. {remedy}"
         if "abroad" in self.says and own and name in words.LISTED and "previous" not in column.tags:
-            return f"but the rule needs South Africa's stock. {remedy}"
+            return f"which is not the stock that the rule manages. {remedy}"
         return ""
 
     def adds_to(self, headed: frozenset[str], units: set[str]) -> bool:

@@ -119,7 +119,7 @@ def _read(parts: Sequence[str]) -> Meaning:
 def _as_label(said: Meaning) -> Meaning:
     """What still counts of a text above a complete heading."""
     tags = said.tags - {"remark"}
-    if said.unknown or "and" in tags:  # "Sardine and anchovy", "Inputs agreed for the TAC"
+    if said.unknown or "and" in tags:  # two species, or "Inputs agreed for the TAC"
         tags -= MEASURES | {"year", "limit", "bound"} | (SPECIES if len(tags & SPECIES) > 1 else set())
     return Meaning(tags, tuple(unit for unit in said.units if words.unit_named(unit) or "/" in unit))
 
@@ -328,7 +328,7 @@ def _fits(said: Meaning, name: str) -> bool:
     tags, needs = words.implied(said.tags), words.needs(name)
     if name not in LISTED:
         return any(_essence(meaning(name))) and needs <= tags and set(meaning(name).unknown) <= set(said.unknown)
-    if tags & (SPECIES | words.SIDES) and not tags & MEASURES and "%" not in said.units:  # "Sardine", "West"
+    if tags & (SPECIES | words.SIDES) and not tags & MEASURES and "%" not in said.units:  # a bare species or side
         tags |= {"biomass"} if named(tags | needs) == name else set()
     return needs - (set() if tags & SPECIES else SPECIES) <= tags
 

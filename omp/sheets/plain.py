@@ -23,6 +23,8 @@ class Numbers:
     """Columns by heading, in which a blank is NaN."""
 
     source: str
+    #: Those of all the columns, wanted or not.
+    headings: list[str]
     #: What the user calls each row.
     rows: list[object]
     columns: dict[str, NDArray[np.float64]]
@@ -35,7 +37,10 @@ class Numbers:
 
 
 def read_numbers(data: Data, sheet: str | None = None, wanted: Callable[[str], bool] = bool) -> Numbers:
-    """Read the `wanted` columns of a file or a DataFrame. The notes name the other columns, and any other text."""
+    """Read the `wanted` columns of a file or a DataFrame. The notes name the other columns, and any other text.
+
+    In the search for the headings, `wanted` is asked of other cells too.
+    """
     if isinstance(data, str | os.PathLike):
 
         def namer(text: str) -> str | None:
@@ -60,7 +65,7 @@ def read_numbers(data: Data, sheet: str | None = None, wanted: Callable[[str], b
         parsed.add(column, cells, marks, commas)
     if unused := [quoted(heading) for heading in headings if heading and heading not in parsed.values]:
         notes.insert(0, f"{UNUSED} {listed(unused, 60)}.")
-    return Numbers(source, table.rows, parsed.values, notes + parsed.notes)
+    return Numbers(source, list(filter(None, headings)), table.rows, parsed.values, notes + parsed.notes)
 
 
 def _only(found: Sequence[tables.Table], source: str) -> tables.Table:

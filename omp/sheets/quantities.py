@@ -1,14 +1,7 @@
 """The columns that tell a sheet's rows apart. Every other input is declared by its family."""
 
-from omp.core.family import declared
 from omp.core.quantities import CALENDAR, TEXT, Quantity
 
 YEAR = Quantity("year", "Year y, for which the limits are set", CALENDAR, most=2200, least=1900)
 SCENARIO = Quantity("scenario", "A label, copied to the result", TEXT)
 KEYS = {"year": YEAR, "scenario": SCENARIO}
-
-
-def __getattr__(name: str) -> dict[str, Quantity]:
-    if name not in ("PELAGIC", "HAKE"):
-        raise AttributeError(name)
-    return {each.name: each for each in declared(name.lower()).inputs}

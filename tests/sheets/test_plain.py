@@ -13,6 +13,7 @@ def test_headings_rows_and_numbers(save, kind):
     rows = [["Kingklip"], ["Year", "catch", "CPUE (kg/h)", "vessel"], [2001, 450000, 3.46, "A"], [2002, -1, "NA", "B"]]
     numbers = read_numbers(save(rows, kind), wanted=lambda heading: heading != "vessel")
     assert (list(numbers.columns), numbers.rows) == (["Year", "catch", "CPUE (kg/h)"], [3, 4])
+    assert numbers.headings == rows[1]
     np.testing.assert_array_equal(list(numbers.columns.values()), [[2001, 2002], [450000, -1], [3.46, np.nan]])
     assert "'vessel'" in numbers.notes[0] and "Warning: row 1 says 'Kingklip'" in numbers.notes[1]
 
