@@ -10,6 +10,14 @@ for (const event of ["DOMContentLoaded", "hashchange"]) addEventListener(event, 
 // On a phone, a drawer closes when a link in it is followed.
 addEventListener("click", (event) => event.target.closest("a[href]")?.closest("dialog")?.close());
 
+// Paper is light, whatever the screen is.
+addEventListener("beforeprint", () => {
+  const { dataset } = document.documentElement;
+  const theme = dataset.theme;
+  dataset.theme = "light";
+  addEventListener("afterprint", () => (dataset.theme = theme), { once: true });
+});
+
 // Sphinx's search drops numbers, so what a query names in OMP_NAMES goes first. Only the search page has that list.
 document.addEventListener("DOMContentLoaded", () => {
   if (typeof OMP_NAMES === "undefined") return;

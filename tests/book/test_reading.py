@@ -24,6 +24,14 @@ def test_the_page_and_the_sliders_follow_the_device(visit, tab, scheme):
         assert (ink - paper if scheme == "dark" else paper - ink) > 150
 
 
+def test_a_dark_page_prints_light(visit, tab):
+    tab.emulate_media(color_scheme="dark")
+    visit("chapters/reference/cite.html")
+    tab.evaluate("addEventListener('beforeprint', () => window.printed = document.documentElement.dataset.theme)")
+    tab.pdf()
+    assert tab.evaluate("[printed, document.documentElement.dataset.theme]") == ["light", "dark"]
+
+
 def test_a_focused_slider_and_its_charts_are_in_view_together(visit):
     tab = visit("chapters/explore.html")
     tab.add_style_tag(content="html { scroll-behavior: auto !important }")
