@@ -52,6 +52,11 @@ def calibrate(
         f"The median error of the {len(result.cells)} fitted cells is {result.median_error:.1%} "
         f"({replicates} replicates, seed {seed}).",
     )
+    if result.unidentified:
+        options.note(
+            f"These cells cannot identify {len(result.unidentified)} of the {len(result.parameters)} parameters, "
+            "which keep their priors."
+        )
     if not save:
         options.note("Nothing is changed. Add --save FILE.toml to keep the fit.")
         return
