@@ -1,7 +1,7 @@
 """A fishery, declared once. Code outside a family's own folders learns all that it knows of one from this record."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
 from importlib import import_module
@@ -62,6 +62,7 @@ class Family:
     panels: Sequence[Panel] = ()
     stresses: Sequence[Stress] = ()
 
+    _: KW_ONLY
     #: What is fished, in words.
     label: str = ""
     variables: Mapping[str, Variable] = field(default_factory=dict)

@@ -41,6 +41,10 @@ class Parameters(Record):
         "refuse", description="After a missed survey: refuse, hold last year's limits, or use the last-survey"
     )
 
+    def visible(self, known: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Return as much of what has been observed as a rule with these parameters may see."""
+        return known
+
 
 @dataclass
 class Trace:

@@ -122,7 +122,7 @@ class Procedure:
         if trace:
             for name in self.schedule:
                 trace.value("Schedule", f"{name} in {known['year']}", getattr(record, name))
-        result = {**known, **self._fixed_in(known.get("year"), trace)}
+        result = {**record.visible(known), **self._fixed_in(known.get("year"), trace)}
         if record.when_missing != "refuse" and "missed" not in known:
             result = fallback.bridged(self.declared, record, result, trace)
         if record.when_missing == "hold":
