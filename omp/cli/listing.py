@@ -21,6 +21,7 @@ EXAMPLES = {
     "scenarios.csv": "omp tac omp18 scenarios.csv",
     "history.csv": "omp tac hake-a1a history.csv --year 2011",
     "observations.csv": "omp check omp18 observations.csv",
+    "collapse.csv": "omp check omp18 collapse.csv",
     "stock.csv": "omp condition stock.csv",
     "candidate.toml": "omp simulate candidate.toml",
     "model.toml": "omp simulate omp18 --model model.toml",

@@ -97,6 +97,14 @@ def test_a_function_of_ones_own_sees_the_real_years_first():
     assert run["tac"][:2, 0].tolist() == [6 + 10 + 80, 6 + 11 + 80]
 
 
+def test_a_function_of_ones_own_keeps_to_the_lag():
+    def own(history):
+        return history["cpue"][-1]
+
+    run = omp.simulate(omp.procedure("stock-slope", tac=own, lag=2), model(), replicates=2)
+    assert run["tac"][:3, 0] == pytest.approx([*DATA["cpue"][-2:], run["cpue"][0, 0]])
+
+
 def test_a_sweep_and_a_tuning_start_from_the_datas_scale():
     swept = omp.sweep(
         "stock-share", model=model(), beta=[10.0, 20.0], statistics=["average_catch"], replicates=4, jobs=2

@@ -49,17 +49,18 @@ def _rounded(value: float) -> str:
 
 def _estimates(fit: Fit) -> Grid:
     table = fit.estimates.set_index("quantity").map(_rounded).rename_axis(None)
-    return frame_grid(table.set_axis(["Mode", "5%", "Median", "95%"], axis=1).rename(index=pictures.TITLES), index=True)
+    columns = {"median": "Median", "p5": "5%", "p95": "95%", "mode": "Mode"}
+    return frame_grid(table[list(columns)].rename(index=pictures.TITLES, columns=columns), index=True)
 
 
 def _revisions(revisions: pd.DataFrame) -> Grid:
     table = revisions.rename(index="Data to {}".format, columns=pictures.TITLES)
     table.loc["Mohn's ρ"] = table.mean()
-    return frame_grid(table, "+z.3f", index=True)
+    return frame_grid(table, "+z.2f", index=True)
 
 
 def _skill(forecasts: pd.DataFrame) -> Grid:
     skill = retrospective.skill(forecasts).rename_axis(None)
-    columns = {"years": "Forecasts", "forecast": "Model's error", "last": "Last value's error", "mase": "MASE"}
+    columns = {"mase": "MASE", "forecast": "Model's error", "last": "Last value's error", "years": "Forecasts"}
     table = skill[list(columns)].rename(columns=columns).replace(np.inf, np.nan)
     return frame_grid(table, dict.fromkeys(table.columns, ".3f") | {"Forecasts": "d", "MASE": ".2f"}, index=True)

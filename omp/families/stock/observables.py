@@ -5,8 +5,7 @@ from typing import Any
 
 from omp.core.observables import Monitoring, Observable
 from omp.core.quantities import label
-from omp.errors import InputError
-from omp.families.stock.sheets import read_stock
+from omp.families.stock.sheets import read_history
 from omp.models.stock import Parameters
 from omp.sheets.sheet import Sheet
 from omp.sheets.sources import Data, Settings
@@ -25,15 +24,7 @@ class StockMonitoring(Monitoring):
 
     def read(self, data: Data | None, settings: Settings, keywords: Mapping[str, Any]) -> Sheet:
         """Read the sheet as `omp condition` does."""
-        if data is None or keywords or settings.years_are:
-            raise InputError("A stock's observations come only from a sheet: year, catch and the indices.")
-        read = read_stock(data, settings.sheet, settings.columns or {})
-        frame, notes = read.series.frame, list(read.notes)
-        if cvs := [name for name in frame if str(name).endswith("_cv")]:
-            notes.append("Each index keeps the error that the model gives it, so the CVs are not used.")
-        values = {str(name): frame[name].to_numpy(float) for name in frame if name not in cvs}
-        columns = [{"heading": heading, "input": name, "unit": ""} for name, heading in read.headings.items()]
-        return Sheet(read.source, list(frame.index), values, notes=notes, read=columns)
+        return read_history(data, settings, keywords)[1]
 
 
 MONITORING = StockMonitoring()

@@ -15,6 +15,8 @@ from omp.rules.stock.indices import PREFIXES, is_index
 from omp.sheets import words
 from omp.sheets.outliers import out_of_line
 from omp.sheets.plain import read_numbers
+from omp.sheets.sheet import Sheet
+from omp.sheets.sources import Data, Settings
 
 PLAIN = ("year", "catch", "tac")
 _HOW = 'Rename a column, or say what it holds with --column "HEADING=NAME".'
@@ -73,6 +75,18 @@ def read_stock(data: Any, sheet: str | None, columns: Mapping[str, str]) -> Stoc
     for name in (name for name in ("catch", "tac", *series.indices) if name in headings):
         notes += out_of_line(name, positive["year"].to_numpy(), positive[name].to_numpy())
     return StockSheet(series, numbers.source, headings, fault, notes)
+
+
+def read_history(data: Data | None, settings: Settings, keywords: Mapping[str, Any]) -> tuple[Series, Sheet]:
+    """Read a stock's history for advice, a check or an update. The sheet returned has every column but the CVs."""
+    if data is None or keywords or settings.years_are:
+        raise InputError("A stock's history comes only from a sheet, with a row for each year: year, catch, indices.")
+    read = read_stock(data, settings.sheet, settings.columns or {})
+    frame = read.series.frame
+    values = {name: frame[name].to_numpy(float) for name in frame.columns if not name.endswith("_cv")}
+    columns = [{"heading": read.headings[name], "input": name, "unit": ""} for name in values]
+    unused = ["Only a fit uses the CVs."] if len(values) < len(frame.columns) else []
+    return read.series, Sheet(read.source, list(frame.index), values, notes=read.notes + unused, read=columns)
 
 
 def _check_columns(headings: Mapping[str, str], source: str, seen: list[str]) -> None:

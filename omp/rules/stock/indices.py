@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Annotated, Any
 
 import numpy as np
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator
 
 from omp.rules.base import Array, NonNegative
 from omp.rules.series import MIN_POINTS, Index
@@ -13,8 +13,6 @@ from omp.rules.series import MIN_POINTS, Index
 PREFIXES = ("cpue", "survey", "index")
 #: The years over which the level of an index is averaged, as in the hake paper's J.
 LEVEL_YEARS = 3
-#: A rule that sets the TAC of year y reads the indices up to y − lag.
-Lag = Annotated[int, Field(ge=1, le=10)]
 
 
 def is_index(name: str) -> bool:

@@ -38,7 +38,6 @@ class Parameters(base.Parameters):
     smoothing_above: Positive
     smoothing_below: Annotated[float, Field(gt=0, le=1)]
     zero_fraction: ShareBelowOne
-    lag: read.Lag
 
     @model_validator(mode="after")
     def _limits_in_order(self) -> Self:

@@ -15,7 +15,7 @@ from omp.rules.stock import indices as read
 
 
 class Parameters(base.Parameters):
-    """Table 1b's parameters, with the weights and the lag of the indices."""
+    """Table 1b's parameters, with the weights of the indices."""
 
     lambda_up: NonNegative
     lambda_down: NonNegative
@@ -23,7 +23,6 @@ class Parameters(base.Parameters):
     max_increase: Share
     max_decrease: Share
     slope_years: Annotated[int, Field(ge=MIN_POINTS, le=30)]
-    lag: read.Lag
     weights: read.ByIndex = Field({}, description="Weights of the indices, as in cpue:1,survey:2. Any other has 1")
 
     def from_data(self, known: Mapping[str, Any]) -> dict[str, Any]:
