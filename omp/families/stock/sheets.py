@@ -50,20 +50,18 @@ def read_stock(data: Any, sheet: str | None, columns: Mapping[str, str]) -> Stoc
     renamed = {_plain(str(heading)): _plain(name) for heading, name in columns.items()}
     if wrong := [name for name in renamed.values() if name != "ignore" and not _is_used(name)]:
         raise InputError(f"A column cannot hold {wrong[0]}. It holds year, catch, tac, an index, or an index's _cv.")
-    seen: list[str] = []
 
     def name_of(heading: str) -> str:
-        seen.append(heading)
         return renamed.get(_plain(heading), _plain(heading))
 
     numbers = read_numbers(data, sheet, wanted=lambda heading: _is_used(name_of(heading)))
-    if absent := [heading for heading in columns if _plain(str(heading)) not in map(_plain, seen)]:
-        raise unknown("heading", absent[0], seen)
+    if absent := [heading for heading in columns if _plain(str(heading)) not in map(_plain, numbers.headings)]:
+        raise unknown("heading", absent[0], numbers.headings)
     headings: dict[str, str] = {}
     for heading in numbers.columns:
         if headings.setdefault(name := name_of(heading), heading) != heading:
             raise InputError(f"{numbers.source}: '{headings[name]}' and '{heading}' both hold {name}. {_HOW}")
-    _check_columns(headings, numbers.source, list(dict.fromkeys(seen)))
+    _check_columns(headings, numbers.source, numbers.headings)
 
     def fault(problem: str, name: str, row: int) -> InputError:
         return numbers.error(problem, headings[name], row)
