@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from omp.core.quantities import Quantity, Unit
 from omp.errors import InputError
-from omp.sheets import blocks, files, tables
+from omp.sheets import files
 from omp.sheets.headings import Column
 from omp.sheets.numbers import listed, quoted
 from omp.sheets.sheet import FRAME, UNUSED, Sheet, marks_of
@@ -41,13 +41,19 @@ def read_numbers(data: Data, sheet: str | None = None, wanted: Callable[[str], b
 
     In the search for the headings, `wanted` is asked of other cells too.
     """
+    from omp.sheets import blocks, tables  # here, so that advice from flags alone starts sooner
+
     if isinstance(data, str | os.PathLike):
 
         def namer(text: str) -> str | None:
             return text if text.casefold() == "year" or (wanted is not bool and wanted(text)) else None
 
         grid = files.load(Path(data), lambda rows: blocks.score(rows, namer), sheet)
-        table, source, commas = _only(tables.find(grid, namer), grid.source), grid.source, grid.separator == ","
+        source, commas, found = grid.source, grid.separator == ",", tables.find(grid, namer)
+        if found[1:]:
+            raise InputError(f"{source}: row {listed(found[1].rows[:1])} is in a second table. Keep one in a sheet.")
+        if not found or not (table := found[0]).rows:
+            raise InputError(f"{source}: there are no rows of data below a row of headings.")
         shown = [text for text in table.texts if not text.minor]
         notes = grid.notes + ([f"Warning: {listed(shown, 12, '; ')}. That text is not acted on."] if shown else [])
     else:
@@ -66,13 +72,3 @@ def read_numbers(data: Data, sheet: str | None = None, wanted: Callable[[str], b
     if unused := [quoted(heading) for heading in headings if heading and heading not in parsed.values]:
         notes.insert(0, f"{UNUSED} {listed(unused, 60)}.")
     return Numbers(source, list(filter(None, headings)), table.rows, parsed.values, notes + parsed.notes)
-
-
-def _only(found: Sequence[tables.Table], source: str) -> tables.Table:
-    if len(found) > 1:
-        raise InputError(
-            f"{source}: row {(found[1].rows or ['?'])[0]} is in a second table. Keep one table in a sheet."
-        )
-    if not found or not found[0].rows:
-        raise InputError(f"{source}: there are no rows of data below a row of headings.")
-    return found[0]
