@@ -120,3 +120,12 @@ def test_a_workbook_of_limits_keeps_its_records_and_gains_their_context(tmp_path
     text = " ".join(str(value) for row in context.values for value in row)
     for words in ("=1+1", "survey.csv", "OMP.2", "de Moor", omp.__version__, "not official advice"):
         assert words in text
+
+
+def test_a_stocks_memo_is_in_the_unit_of_its_catches_and_draws_its_rule(tmp_path, drawn):
+    limits = memo("stock-slope", DATA / "examples" / "stock.csv", output=tmp_path / "memo.html")
+    headings, tac = rows(page_of(tmp_path / "memo.html").table)
+    assert headings == ["Limit", "Last year", "Recommended", "Change"]
+    assert float(tac[2]) == pytest.approx(limits["tac"][0], rel=1e-5)
+    ((line, _),) = drawn
+    assert line[[0, -1], 1] == pytest.approx([0.9 * float(tac[1]), 1.1 * float(tac[1])])

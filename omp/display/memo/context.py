@@ -25,7 +25,8 @@ from omp.rules.procedures import Procedure
 #: The most years or scenarios that are set out one by one.
 MOST_CASES = 30
 NOT_OFFICIAL = f"Made by omp {__version__}, an independent restatement of the procedures. This is not official advice."
-_SERIES_YEARS = 10
+#: A series is shown for its last years, a few to a table so that each fits a page.
+_SERIES_YEARS, _YEARS_ACROSS = 10, 5
 
 
 @dataclass(frozen=True)
@@ -133,12 +134,12 @@ def inputs(case: Case, family: Family) -> Iterator[Block]:
             for each in case.inputs.to_dict("records")
         ]
     )
-    if series := {
-        name: each for name, each in case.known.items() if isinstance(each, Mapping) and family.quantity(name)
-    }:
-        years = sorted({year for each in series.values() for year in each})[-_SERIES_YEARS:]
+    series = {name: each for name, each in case.known.items() if isinstance(each, Mapping) and family.quantity(name)}
+    years = sorted({year for each in series.values() for year in each})[-_SERIES_YEARS:]
+    for start in range(0, len(years), _YEARS_ACROSS):
+        shown = years[start : start + _YEARS_ACROSS]
         yield from _table(
-            [{"Series": name} | {str(y): _figure(_value(each, y)) for y in years} for name, each in series.items()]
+            [{"Series": name} | {str(y): _figure(_value(each, y)) for y in shown} for name, each in series.items()]
         )
 
 

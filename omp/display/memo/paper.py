@@ -94,7 +94,10 @@ def _check(
         yield Text(f"No check was made. {error}", "warning")
         return
     yield Text(ranges.summary(evidence))
-    yield frame_grid(ranges.laid_out(evidence))
+    listed = ~evidence.duplicated("quantity", keep="last") | evidence["outside"].fillna(False)
+    if not listed.all():
+        yield Text("The table has the latest value of each quantity, and any earlier one that lay outside its range.")
+    yield frame_grid(ranges.laid_out(evidence)[listed])
     caveat = run.model.declared.caveat
     yield Text(f"Our ranges are from {run.replicates} futures of {run.model.label}, with seed {run.seed}. {caveat}")
     for note in evidence.attrs["notes"]:
