@@ -127,6 +127,8 @@ def test_a_value_within_two_errors_of_the_level_is_too_close_to_call_and_still_p
         assert found == passes
         assert sentence.startswith(f"OMP-18 is too close to call on spread < {level} (10 ± 0.16 on")
         assert "about 420 replicates" in sentence  # 40 × (2 × 0.1601 / 0.1)² = 410.3, rounded up
+    many = compare(map(constant, range(4)), statistics=spread, require="spread<10.1").attrs["summary"][0]
+    assert many.startswith("Fixed 0, Fixed 1, Fixed 2 and Fixed 3 are too close to call, and about 420 replicates")
     assert "even 100000 replicates may not" in judged(10)[1]
 
 

@@ -17,7 +17,7 @@ from omp.display.comparison import tables
 from omp.display.layout import number
 from omp.simulation.loop import MAX_REPLICATES
 
-#: With more rivals than this, their differences are counted and not named.
+#: With more rivals than this, their differences are counted and not named, and close calls are listed together.
 _FEW = 3
 
 #: A row of the statistics that a trial found.
@@ -41,7 +41,7 @@ def summary(trial: Trial, performance: pd.DataFrame) -> list[str]:
         if not own:
             changes = ["differs by no more than chance or rounding"]
         elif len(rivals) > _FEW:
-            merits = Counter(_merit(trial, row) or "different" for row in own)
+            merits = Counter(sorted(_merit(trial, row) or "different" for row in own))
             changes = [f"is {_and(f'{merit} in {count}' for merit, count in merits.items())} of the main statistics"]
         else:
             chosen = _in_turn(trial, own, 3 if len(rivals) == 1 else 2)
@@ -86,15 +86,20 @@ def _change(trial: Trial, row: Row) -> str:
 def _requirements(trial: Trial, performance: pd.DataFrame) -> str:
     """An ensemble is judged as a whole, and not member by member. One clear failure settles a candidate."""
     judged = performance[performance["model"].isin(trial.groups)]
-    passing, clauses = [], []
+    passing, clauses, undecided = [], [], {}
     for candidate in trial.candidates:
         rows = judged[judged["procedure"] == candidate.label].to_dict("records")
         if failed := _with_verdict(trial, rows, FAILS):
             clauses.append(f"{_named(candidate.label)} fails {_cases(failed)}")
         elif close := _with_verdict(trial, rows, TOO_CLOSE):
-            clauses.append(f"{_named(candidate.label)} is {TOO_CLOSE} on {_cases(close)}, {_settling(trial, close)}")
+            undecided[_named(candidate.label)] = close
         else:
             passing.append(_named(candidate.label))
+    if len(undecided) > _FEW:
+        clauses.append(f"{_and(undecided)} are {TOO_CLOSE}, {_settling(trial, *undecided.values())}")
+    else:
+        for name, close in undecided.items():
+            clauses.append(f"{name} is {TOO_CLOSE} on {_cases(close)}, {_settling(trial, close)}")
     if passing:
         what = str(trial.requirements[0]) if len(trial.requirements) == 1 else "every requirement"
         where = " on every model" if len(trial.groups) > 1 else ""
@@ -121,9 +126,10 @@ def _cases(found: dict[Requirement, list[Row]]) -> str:
     return _and(texts)
 
 
-def _settling(trial: Trial, close: dict[Requirement, list[Row]]) -> str:
+def _settling(trial: Trial, *cases: dict[Requirement, list[Row]]) -> str:
     needed = max(
         requirement.replicates_needed(row["value"], row["standard_error"], trial.replicates)
+        for close in cases
         for requirement, rows in close.items()
         for row in rows
     )
