@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from omp.core.observables import Observable, Ranges
+from omp.core.observables import Observable, Ranges, by_limit
 from omp.core.records import Array
 
 if TYPE_CHECKING:
@@ -71,8 +71,8 @@ def measures(run: Run, tied: Mapping[str, Mapping[int, float]]) -> dict[str, Mea
         for name, each in observables.items()
         if not each.limit
     }
-    for limit in dict.fromkeys(each.limit for each in observables.values() if each.limit):
-        parts = [each for each in observables.values() if each.limit == limit]
+    for limit, catches in by_limit(observables).items():
+        parts = list(catches.values())
         about = Observable("", f"{parts[0].label if len(parts) == 1 else 'Catch'} / TAC", limit=limit)
         found[f"catch_to_{limit}"] = Measure(about, catches=tuple(each.variable for each in parts))
     return found

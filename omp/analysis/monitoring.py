@@ -7,7 +7,8 @@ is the working group's decision.
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +23,8 @@ from omp.sheets.sources import Data, Settings
 from omp.simulation.loop import REPLICATES, SEED, paired, simulate
 
 if TYPE_CHECKING:
-    from omp.models import ModelLike
+    from omp.models import Model, ModelLike
+    from omp.sheets.sheet import Sheet
     from omp.simulation.runs import Run
 
 PERCENTILES = (5, 10, 90, 95)
@@ -86,7 +88,9 @@ def examine(
     """Return the result of :func:`check`, and the simulation behind it."""
     chosen, operating = paired(procedures.procedure(procedure, reading=reading), model)
     settings = Settings(sheet, columns, years_are)
-    observed, source, only = observations.read(operating, chosen, data, settings, year, inputs, until)
+    observed, source, only = _read(
+        partial(observations.read, operating, chosen, data, settings, year, inputs, until), operating
+    )
     run = simulate(chosen, operating, replicates=replicates, seed=seed, jobs=jobs)
     _add_catch_ratios(observed, run)
     tied = _ties(observed, run)
@@ -117,6 +121,20 @@ def examine(
         first_advice_year=run.first_advice_year,
     )
     return frame, run
+
+
+def _read(read: Callable[..., tuple[Observed, Sheet, int | None]], model: Model) -> tuple[Observed, Sheet, int | None]:
+    """A fault in the catches, or in what only their TACs need, does not keep the surveys from being checked."""
+    try:
+        return read()
+    except InputError as error:
+        catches = {name for name, each in model.observables.items() if each.limit}
+        try:
+            result = read(leave_out=catches | (set(model.declared.later_inputs) - set(model.observables)))
+        except InputError:
+            raise error from None
+        result[0].notes.append(f"Warning: Catches are not checked. {error}")
+        return result
 
 
 def _ties(observed: Observed, run: Run) -> dict[str, dict[int, float]]:

@@ -1,13 +1,13 @@
 """Read the real years of a fishery, for a check or an update."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from omp.analysis import decisions
-from omp.core.observables import Observable, Observed
+from omp.core.observables import Observable, Observed, by_limit
 from omp.errors import InputError
 from omp.families import advice
 from omp.models import Model
@@ -25,12 +25,13 @@ def read(
     year: Any = None,
     keywords: Mapping[str, Any] | None = None,
     until: int | None = None,
+    leave_out: Collection[str] = (),
 ) -> tuple[Observed, Sheet, int | None]:
     """Return the observations, the sheet that they came from, and the one year that was asked for, if any."""
     family = model.declared
     given = {name: value for name, value in (keywords or {}).items() if value is not None}
     if (sheet := family.monitoring.read(data, settings, given)) is None:
-        sheet, _, only = read_cases(family, family.input_names, data, year, settings, given)
+        sheet, _, only = read_cases(family, set(family.input_names) - set(leave_out), data, year, settings, given)
     else:
         only = None if year is None else one_year(year)
     if "year" not in sheet.values:
@@ -47,9 +48,8 @@ def read(
         for column in (*columns, observed.by_year(limit)):
             for when, value in column.items():
                 observed.limits.setdefault(when, {})[limit] = value
-    if (
-        procedure and len(sheet) and decisions.hooks(procedure).request is advice.rows
-    ):  # one that reads a history gives one year only
+    # A procedure that reads a history gives only one year's advice.
+    if procedure and len(sheet) and decisions.hooks(procedure).request is advice.rows:
         batches = decisions.decide(advice.Request(procedure, sheet, chained=True))
         for when, batch in zip(observed.years.tolist(), batches, strict=True):
             numbers = {name: each for name, each in batch.decided.items() if isinstance(each, float | np.ndarray)}
@@ -60,12 +60,9 @@ def read(
 
 def catches(observed: Observed, observables: Mapping[str, Observable]) -> dict[str, dict[int, float]]:
     """Return the catch under each limit, in the years for which the sheet has every part of it."""
-    parts: dict[str, list[dict[int, float]]] = {}
-    for name, each in observables.items():
-        if each.limit:
-            parts.setdefault(each.limit, []).append(observed.by_year(name, each.lag))
     totals = {}
-    for limit, columns in parts.items():
+    for limit, parts in by_limit(observables).items():
+        columns = [observed.by_year(name, each.lag) for name, each in parts.items()]
         years = sorted({year for column in columns for year in column})
         whole = [year for year in years if all(year in column for column in columns)]
         totals[limit] = {year: sum(column[year] for column in columns) for year in whole}

@@ -34,8 +34,9 @@ def share_as_unusual(values: Array, futures: Array, quantities: Array) -> Array:
             np.nansum(((each[rows] - middle[rows]) / spread[rows]) ** 2, axis=0) for each in (futures, values)
         )
         ordered = np.sort(own)
-        theirs.append(count - np.searchsorted(ordered, own))
-        ours.append(count - np.searchsorted(ordered, given) + 1)  # like a future, it counts itself
+        # The rarity is the count of those that score as high, itself included. The fraction breaks ties by the score.
+        theirs.append(count - np.searchsorted(ordered, own) + 1 / (1 + own / own.mean()))
+        ours.append(count - np.searchsorted(ordered, given) + 1 + 1 / (1 + given / own.mean()))
     as_rare = np.searchsorted(np.sort(np.min(theirs, axis=0)), np.min(ours, axis=0), side="right")
     return (as_rare + 1) / (count + 1)
 

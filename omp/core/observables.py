@@ -36,6 +36,12 @@ class Observable:
     limit: str = ""
 
 
+def by_limit(observables: Mapping[str, Observable]) -> dict[str, dict[str, Observable]]:
+    """Return the catches that are taken under each limit."""
+    limits = dict.fromkeys(each.limit for each in observables.values() if each.limit)
+    return {limit: {name: each for name, each in observables.items() if each.limit == limit} for limit in limits}
+
+
 @dataclass(frozen=True)
 class Ranges:
     """The percentiles that a document prints for an observable."""

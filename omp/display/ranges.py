@@ -155,7 +155,7 @@ def _panel(ax: Axes, measure: Measure, evidence: pd.DataFrame, run: Run) -> None
         _log_scale(ax)
         ax.set_ylabel(f"{about.unit or 'Index'}, log scale")
     else:
-        ax.set_ylim(-0.04, max(1.04, ax.get_ylim()[1]))
+        ax.set_ylim(-0.04, 1.04 if about.share else 1.15 * max(1, values.max()))
         ax.set_ylabel("Share" if about.share else "Ratio")
     ax.grid(axis="x", visible=False)
     ax.set_title(

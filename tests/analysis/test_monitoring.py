@@ -233,3 +233,16 @@ def test_the_figure_has_a_panel_for_each_hake_index_and_the_catch():
     assert (
         len(figure.axes) == 9 and figure.axes[-1].get_title(loc="left") + figure.axes[-1].get_title() == "Catch / TAC"
     )
+
+
+def test_a_value_beyond_every_future_alarms_even_with_few_replicates():
+    columns = {"sardine_biomass": 400, "sardine_biomass_west": 200, "sardine_recruits": 5, "anchovy_recruits": 200}
+    assert check(40, year=2020, anchovy_biomass=1, **columns).attrs["share_as_unusual"] == pytest.approx(1 / 41)
+
+
+def test_a_column_of_catches_that_cannot_be_read_does_not_stop_a_check():
+    found = check(year=[2020, 2021], sardine_biomass=[400, 300], sardine_catch=["closed", "60"])
+    assert list(found.index) == ["sardine_biomass"] * 2
+    assert any(
+        note.startswith("Warning: Catches are not checked") and "closed" in note for note in found.attrs["notes"]
+    )

@@ -109,8 +109,8 @@ def test_the_tac_stands_in_for_a_catch_and_the_rule_for_a_tac():
         )
         assert in_year(run, "anchovy_tac", year) == pytest.approx(advice.loc[year, "anchovy_tac"])
     notes = " ".join(result.notes)
-    assert "No catch is given for 2018, so sardine_tac stands in" in notes
-    assert "No sardine_tac is given for 2019–2021, so that of OMP-18 stands in for it, and for the catch" in notes
+    assert "No catch is given for 2018–2021, so sardine_tac stands in" in notes
+    assert "No sardine_tac is given for 2019–2021, so that of OMP-18 stands in" in notes
 
 
 @pytest.mark.parametrize("data", [None, pd.DataFrame({"year": []}), {"year": [2010], "sardine_biomass": [500]}])
@@ -147,6 +147,7 @@ def test_a_catch_that_no_draw_can_yield_is_named():
         omp.update(WALK, {"year": [2021], "catch": [50_000]}, draws=500)
 
 
+@pytest.mark.slow
 def test_updating_twice_is_updating_once(updated):
     first = omp.update(
         "omp18", SHEET[:3].assign(sardine_catch=[40, 70, None], anchovy_catch=[250, 160, None]), draws=4000
@@ -156,6 +157,9 @@ def test_updating_twice_is_updating_once(updated):
     assert same(*(omp.simulate("omp18", each.model, replicates=9) for each in (again, updated)))
     latest = omp.update(first.model, SHEET[2:], draws=4000)
     assert latest.model.real.observed == updated.model.real.observed
+    withdrawn = omp.update(updated.model, SHEET.assign(anchovy_biomass=[None, 3900, None, 1250]), draws=2000)
+    assert "anchovy_survey" not in withdrawn.model.real.observed[2019]
+    assert omp.update(updated.model, None, seed=2, draws=2000).model is updated.model
     assert latest.model.label == "OMP-18 baseline, updated to 2020"
 
 

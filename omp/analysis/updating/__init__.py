@@ -102,7 +102,7 @@ def _updated(given: Model, procedure: Procedure | None, observed: Observed, seed
     particles = Filter(given, facts, seed, draws)
     particles.run()
     forecasts, notes = pd.DataFrame(particles.forecasts, columns=_FORECAST), facts.notes()
-    if not (facts.years or particles.forecasts):
+    if not len(observed.years) or not (facts.years or particles.forecasts):
         notes.append(f"The sheet holds nothing that {given.name} can take in, so the model is unchanged.")
         return Update(given, float(min(draws, KEPT)), forecasts, pd.DataFrame(columns=_MOVED), notes)
 
@@ -140,7 +140,6 @@ def _moved(model: Model, real: RealYears, year: int) -> pd.DataFrame:
         if name in after and year in after.years:
             values = [run.during(year).over(name) for run in (before, after)]
             if varies(values[0]):
-                records.append(
-                    [name, year, *(x for each in values for x in np.percentile(each, list(POINTS.values())))]
-                )
+                points = [np.percentile(each, list(POINTS.values())) for each in values]
+                records.append([name, year, *np.concatenate(points)])
     return pd.DataFrame(records, columns=_MOVED)

@@ -1,13 +1,12 @@
 """What an update knows of each real year, and what stands in for a catch or a TAC that the sheet lacks."""
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from omp.analysis import observations
-from omp.core.observables import Observed
+from omp.core.observables import Observed, by_limit
 from omp.errors import InputError
 from omp.models import Model
 from omp.models.base import Fishery
@@ -20,18 +19,21 @@ class Facts:
 
     def __init__(self, model: Model, procedure: Procedure | None, observed: Observed) -> None:
         self.model, self.procedure, self.observed = model, procedure, observed
-        start, earlier = model.record.advice_years.start, model.real
-        #: The real values of the model's variables.
-        self.values = {year: dict(each) for year, each in earlier.observed.items()} if earlier else {}
-        self._limits = (
-            {year: each for year, each in earlier.limits.items() if year not in observed.years} if earlier else {}
-        )
         self._past = Past()
         self._remarks: dict[str, list[int]] = defaultdict(list)
+        #: The real values of the model's variables.
+        self.values: dict[int, dict[str, float]] = {}
+        self._limits = dict(observed.limits)
+        if earlier := model.real:
+            self.values = {year: dict(each) for year, each in earlier.observed.items()}
+            for year in earlier.limits.keys() - set(observed.years):
+                self._limits[year] = {**earlier.limits[year], **observed.limits.get(year, {})}
 
-        catches = observations.catches(observed, model.observables)
+        start, catches = model.record.advice_years.start, observations.catches(observed, model.observables)
         passed = [model.advice_years.start - 1, *observed.limits]
         for name, each in model.observables.items():
+            for row in observed.years if name in observed.values else ():  # a blank withdraws an earlier value
+                self.values.get(row - each.lag, {}).pop(each.variable, None)
             for year, value in observed.by_year(name, each.lag).items():
                 if each.limit and year < start:
                     self.remark("The model has its own catches for {}, so the sheet's are not used.", year)
@@ -52,40 +54,34 @@ class Facts:
 
     def limits(self, year: int, fishery: Fishery) -> tuple[dict[str, float], dict[str, float]]:
         """Return a year's limits, and the changes that take its real catches. ``fishery`` has come as far as that."""
-        family, real = self.model.declared, self.values.get(year, {})
-        given = {**self._limits.get(year, {}), **self.observed.limits.get(year, {})}
-        limits = self._advised(year, fishery, given) if self.procedure else dict(given)
-        taken: dict[str, float] = {}
-        for limit in dict.fromkeys(each.limit for each in self.model.observables.values() if each.limit):
-            parts = [each.variable for each in self.model.observables.values() if each.limit == limit]
-            if all(part in real for part in parts):
-                catch = sum(real[part] for part in parts)
-                taken |= family.monitoring.taking(limit, catch, limits)
-                limits.setdefault(limit, catch)
-            elif limit in given and year in self.years:
-                self.remark(f"No catch is given for {{}}, so {limit} stands in.", year)
-            if limit not in given and year in self.years:
+        real, given, taken = self.values.get(year, {}), self._limits.get(year, {}), dict[str, float]()
+        limits = self._advised(self.procedure, year, fishery, given) if self.procedure else dict(given)
+        if year not in self.years:  # only the year's surveys are wanted
+            return dict.fromkeys(self.model.declared.limit_names, 0.0) | limits, taken
+        for limit, parts in by_limit(self.model.observables).items():
+            if limit not in given:
                 source = f"that of {self.procedure.label}" if self.procedure else "the catch"
-                also = "" if all(part in real for part in parts) else ", and for the catch"
-                self.remark(f"No {limit} is given for {{}}, so {source} stands in for it{also}.", year)
+                self.remark(f"No {limit} is given for {{}}, so {source} stands in.", year)
+            if all(each.variable in real for each in parts.values()):
+                catch = sum(real[each.variable] for each in parts.values())
+                taken |= self.model.declared.monitoring.taking(limit, catch, limits)
+                limits.setdefault(limit, catch)
+            else:
+                self.remark(f"No catch is given for {{}}, so {limit} stands in.", year)
         if not limits:
-            if year in self.years:
-                raise InputError(f"{year} has no catch and no TAC. Give one, or a procedure whose TAC can stand in.")
-            limits = dict.fromkeys(family.limit_names, 0.0)  # only the year's surveys are wanted
+            raise InputError(f"{year} has no catch and no TAC. Give one, or a procedure whose TAC can stand in.")
         return limits, taken
 
-    def _advised(self, year: int, fishery: Fishery, given: dict[str, float]) -> dict[str, float]:
-        """The rule's limits: the median over the draws, each of which supplies what the sheet lacks."""
-        assert self.procedure is not None
-        family = self.model.declared
-        row = {name: value for name, value in self.observed.row(year).items() if name in family.told}
-        surveys = fishery.survey(year)
-        known: dict[str, Any] = {**fishery.opening(), **fishery.carried, **surveys, **given}
-        known |= {name: value for name, value in row.items() if not isinstance(surveys.get(name), Mapping)}  # a series
-        known = self.procedure.decide(known | {"year": year, "history": self._past})
-        known = self.procedure.decide(fishery.fish_early(year, known) | known)
+    def _advised(self, procedure: Procedure, year: int, fishery: Fishery, given: dict[str, float]) -> dict[str, float]:
+        """The rule's limits. Each draw supplies the inputs that the sheet lacks, and the median is taken."""
+        family, surveys = self.model.declared, fishery.survey(year)
+        inputs = {name: value for name, value in self.observed.advised.get(year, {}).items() if name in family.told}
+        known: dict[str, Any] = {**fishery.opening(), **fishery.carried, **surveys, **inputs, **given}
+        known = procedure.decide(known | {"year": year, "history": self._past})
+        known = procedure.decide(fishery.fish_early(year, known) | known)
         self._past.add(known)
-        limits = {name: float(np.median(known[name])) for name in self.procedure.steps if name in known}
+        medians = {name: float(np.median(known[name])) for name in procedure.steps if name in known}
+        limits = {name: value for name, value in medians.items() if np.isfinite(value)}
         for later, earlier in family.revises.items():
             if later in limits and earlier in limits and earlier not in given:
                 limits[earlier] = min(limits[earlier], limits[later])

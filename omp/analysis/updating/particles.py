@@ -157,7 +157,7 @@ class Filter:
                 self.facts.remark("The surveys of {} belong to the model's own past, and are not weighed.", year)
             else:
                 self.facts.remark(
-                    f"{name} of {{}} is not weighed: the model has it already, or makes no such survey.", year
+                    f"Warning: {name} of {{}} is not weighed. The model has it, or makes no such survey.", year
                 )
         return found
 
