@@ -17,6 +17,7 @@ import pandas as pd
 from omp.analysis import observations, surprise
 from omp.analysis.measures import FEWEST_SAMPLES, Measure, measures, varies
 from omp.core.observables import Observed
+from omp.core.records import Array
 from omp.errors import InputError
 from omp.rules import procedures
 from omp.sheets.sources import Data, Settings
@@ -201,6 +202,18 @@ def position(value: float, percentiles: Mapping[int, float]) -> str:
     return next((words for holds, words in cases if holds), "10% to 90%")
 
 
+def _place(measure: Measure, value: float, bounds: Mapping[int, float], samples: Array) -> tuple[str, bool | None]:
+    """Where a value lies, and whether that is outside what was expected."""
+    if measure.catches:
+        over = value > 1 + 1e-9
+        return "over the TAC" if over else "within the TAC", over
+    if not math.isnan(bounds[5]):
+        return position(value, bounds), not bounds[5] <= value <= bounds[95]
+    if measure.published:
+        return "no published range", None
+    return "fixed in the model" if len(samples) and not varies(samples) else "no simulated range", None
+
+
 def _record(run: Run, name: str, measure: Measure, year: int, given: Mapping[str, float]) -> dict[str, Any]:
     value, ranges = given[name], measure.published
     row = observed_year = year - measure.about.lag
@@ -215,19 +228,9 @@ def _record(run: Run, name: str, measure: Measure, year: int, given: Mapping[str
         tied = np.isclose(samples, value, rtol=1e-9, atol=0)  # shares pile up on their caps: a tie counts as a half
         rank = 100 * (np.mean((samples < value) & ~tied) + np.mean(tied) / 2)
 
-    bounds = theirs if ranges else ours
-    place, outside = position(value, bounds), None
-    if measure.catches:
-        outside = value > 1 + 1e-9
-        place = "over the TAC" if outside else "within the TAC"
-    elif sets_scale:
-        place = "sets the scale"
-    elif not ranges and len(samples) and not varies(samples):
-        place = "fixed in the model"
-    elif math.isnan(bounds[5]):
-        place = "no published range" if ranges else "no simulated range"
-    else:
-        outside = not bounds[5] <= value <= bounds[95]
+    place, outside = (
+        ("sets the scale", None) if sets_scale else _place(measure, value, theirs if ranges else ours, samples)
+    )
     return {
         "year": year,
         "observed_year": observed_year,

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from omp.analysis import decisions
+from omp.core.family import Family
 from omp.core.observables import Observable, Observed, by_limit
 from omp.errors import InputError
 from omp.families import advice
@@ -43,19 +44,35 @@ def read(
     if unknown := [name for name in values if name not in {*family.input_names, *model.observables}]:
         sheet.notes.append(f"The model {model.name} has no place for {', '.join(unknown)}, so it is not used.")
     observed = Observed(sheet.values["year"].astype(int), values, sheet.notes)
+    observed.limits = _limits_set(observed, family)
+    observed.advised = _advised(procedure, sheet) if procedure else {}
+    family.monitoring.complete(observed, procedure)
+    return observed, sheet, only
+
+
+def _limits_set(observed: Observed, family: Family) -> dict[int, dict[str, float]]:
+    """A limit may have a column of its own, or be given in the next row as last year's."""
+    limits: dict[int, dict[str, float]] = {}
     for limit in family.limit_names:
         columns = [observed.by_year(name, lag=1) for name, source in family.carry.items() if source == limit]
         for column in (*columns, observed.by_year(limit)):
-            for when, value in column.items():
-                observed.limits.setdefault(when, {})[limit] = value
-    # A procedure that reads a history gives only one year's advice.
-    if procedure and len(sheet) and decisions.hooks(procedure).request is advice.rows:
-        batches = decisions.decide(advice.Request(procedure, sheet, chained=True))
-        for when, batch in zip(observed.years.tolist(), batches, strict=True):
-            numbers = {name: each for name, each in batch.decided.items() if isinstance(each, float | np.ndarray)}
-            observed.advised[when] = {name: batch.spread(each).item() for name, each in numbers.items()}
-    family.monitoring.complete(observed, procedure)
-    return observed, sheet, only
+            for year, value in column.items():
+                limits.setdefault(year, {})[limit] = value
+    return limits
+
+
+def _advised(procedure: Procedure, sheet: Sheet) -> dict[int, Mapping[str, Any]]:
+    """Follow the rows as advice does. A procedure that reads a history gives one year's advice only, so is left out."""
+    if not len(sheet) or decisions.hooks(procedure).request is not advice.rows:
+        return {}
+    return {
+        batch.decided["year"]: {
+            name: batch.spread(value).item()
+            for name, value in batch.decided.items()
+            if isinstance(value, float | np.ndarray)
+        }
+        for batch in decisions.decide(advice.Request(procedure, sheet, chained=True))
+    }
 
 
 def catches(observed: Observed, observables: Mapping[str, Observable]) -> dict[str, dict[int, float]]:

@@ -134,15 +134,9 @@ def _panel(ax: Axes, measure: Measure, evidence: pd.DataFrame, run: Run) -> None
         ax.xaxis.set_major_locator(MaxNLocator(5, integer=True))
     if published:
         _bars(ax, published.percentiles, shift)
-
-    samples = {
-        row + shift: measure.samples(run, row) for row in rows if row >= run.first_advice_year or not measure.tied
-    }
-    if ours := {x: np.percentile(each, [5, 50, 95]) for x, each in samples.items() if len(each) >= FEWEST_SAMPLES}:
-        low, median, high = np.transpose(list(ours.values()))
-        ax.plot(list(ours), median, color=plots.BLUE, linewidth=1.2, label="Our median")
-        for end in (low, high):
-            ax.plot(list(ours), end, "--", color=plots.BLUE, linewidth=1.2, label="Our 5% and 95%")
+    if measure.tied:  # the years that set the scale are not judged
+        rows = rows[rows >= run.first_advice_year]
+    _lines(ax, {row + shift: measure.samples(run, row) for row in rows})
 
     logarithmic = not (about.share or measure.catches)
     values = evidence["observed"].mask(logarithmic & (evidence["observed"] <= 0), _LOWEST_SHOWN)
@@ -161,6 +155,16 @@ def _panel(ax: Axes, measure: Measure, evidence: pd.DataFrame, run: Run) -> None
     ax.set_title(
         f"{about.label} (Table {published.table.split('/')[1]})" if published else about.label, parse_math=False
     )
+
+
+def _lines(ax: Axes, samples: dict[float, np.ndarray]) -> None:
+    from omp.display import plots
+
+    if ours := {x: np.percentile(each, [5, 50, 95]) for x, each in samples.items() if len(each) >= FEWEST_SAMPLES}:
+        low, median, high = np.transpose(list(ours.values()))
+        ax.plot(list(ours), median, color=plots.BLUE, linewidth=1.2, label="Our median")
+        for end in (low, high):
+            ax.plot(list(ours), end, "--", color=plots.BLUE, linewidth=1.2, label="Our 5% and 95%")
 
 
 def _bars(ax: Axes, ranges: pd.DataFrame, shift: float) -> None:
