@@ -15,6 +15,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
+import pandas as pd
 
 import omp
 from omp.core.resources import write_atomic
@@ -119,6 +120,26 @@ def trade_off() -> None:
     assert omp.trade_off("omp18")["corner"].any()
 
 
+def stock(years: int, indices: int) -> dict[str, np.ndarray]:
+    """An invented stock that is fished down and rested every 45 years."""
+    rng = np.random.default_rng(1)
+    rates = np.interp(np.arange(years) % 45, [0, 20, 28, 34, 45], [0.06, 0.28, 0.28, 0.12, 0.06])
+    biomass = [900.0]
+    for rate in rates[:-1]:
+        biomass.append(biomass[-1] * (1 + 0.35 * (1 - biomass[-1] / 1000) - rate) * rng.lognormal(0, 0.07))
+    seen = {f"index{n}": biomass * rng.lognormal(0, 0.2, years) for n in range(indices)}
+    return {"year": 1800 + np.arange(years), "catch": rates * biomass, **seen}
+
+
+def condition(years: int = 45, indices: int = 1) -> None:
+    assert omp.condition(pd.DataFrame(stock(years, indices))).effective_draws >= 2000
+
+
+def condition_scaling(**size: int) -> Figure:
+    small, large = timed(condition, repeats=3), timed(partial(condition, **size), repeats=3)
+    return Figure(large[0] / small[0], "times", f"{large[1]:.1f} s")
+
+
 def update() -> Figure:
     run = omp.simulate("omp18", replicates=2, seed=2)
     years = np.arange(2018, 2029)  # the row for 2028 has only the survey of November 2027
@@ -144,6 +165,9 @@ ROWS = {
     "sweep": Row("`omp.sweep` of 100 candidates with statistics, for each", 1.5, partial(cost, sweep, 3, each=100)),
     "tune": Row("Tuning β to a risk", 50, partial(cost, tune, 5)),
     "trade-off": Row("A trade-off curve with its corner point", 400, partial(cost, trade_off, 3)),
+    "condition": Row("`omp.condition`, 45 years, 2000 or more effective draws", 60, partial(cost, condition, 5)),
+    "condition-years": Row("Ten times the years in a fit", 15, partial(condition_scaling, years=450)),
+    "condition-indices": Row("Ten times the indices in a fit", 11, partial(condition_scaling, indices=10)),
     "update": Row("`omp.update` of OMP-18 over ten years", 10, update),
     "tac": Row("`omp tac`, as a whole process", 100, partial(cost, tac, 7)),
     "book": Row("The whole book from cold, on two cores", 24_000, partial(cost, book, 1)),
