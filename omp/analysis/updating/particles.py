@@ -145,7 +145,7 @@ class Filter:
     def _weighed(self, run: Run, year: int) -> dict[str, Weighed]:
         """Weigh a year's observations. Those of the year that the model starts from are in it already."""
         found, start = {}, self.facts.years.start
-        opening = year <= run.years[0] < start
+        opening = year < start and year <= run.years[0]
         for name, each in self.model.observables.items():
             if each.variable not in self.facts.values[year] or each.follows:
                 continue
