@@ -39,10 +39,13 @@ def test_the_tuning_decade_does_not_move_with_the_horizon():
             run(last_year=2015).estimate(name)
 
 
+@pytest.mark.filterwarnings("ignore:The biology or selectivity")
 @pytest.mark.parametrize("name", CHANGEABLE)
 def test_a_later_change_takes_effect_and_leaves_the_past(name):
-    value = {"survey_interval": 2, "max_harvest": 0.05}.get(name, 0.9 * RSA.parameters[name] or 0.02)
-    plain, changed = run(), run(later={2020: {name: value}})
+    special = {"survey_interval": 2, "max_harvest": 0.05, "missed_surveys": [2022], "survey_miss_chance": 0.5}
+    value = special.get(name) or 0.9 * RSA.parameters[name] or 0.02
+    procedure = omp.procedure("hake-b3a", when_missing="hold")
+    plain, changed = run(procedure), run(procedure, later={2020: {name: value}})
     assert_same_until(2019, plain, changed)
     assert not np.array_equal(plain["catch"], changed["catch"])
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -18,6 +17,7 @@ from omp.models.hake import biology, history
 from omp.models.hake.biology import Biology, YieldCurve
 from omp.models.hake.notes import notes
 from omp.models.hake.observation import Observer
+from omp.reproduction import calibration
 from omp.reproduction.study import WORKING, Study
 from omp.rules import procedures
 from omp.rules.hake.indices import INDICES, SPECIES
@@ -119,7 +119,11 @@ def test_msy_level_is_where_the_catch_peaks(species):
     def steady(u):
         return past.biology.equilibrium(np.array([u]))
 
-    peak = minimize_scalar(lambda u: -u * past.biology.exploitable(steady(u))[0], bounds=(0, 0.9))
+    def loss(u):
+        return -u * past.biology.exploitable(steady(u))[0]
+
+    near = min(np.arange(0.05, 0.9, 0.05), key=loss)  # The curve is flat wherever the stock dies out.
+    peak = minimize_scalar(loss, bounds=(near - 0.05, near + 0.05))
     assert past.msy == pytest.approx(-peak.fun, rel=1e-5)
     assert past.msy_level == pytest.approx(past.biology.spawning(steady(peak.x)), rel=2e-3)
 
@@ -303,10 +307,29 @@ def test_statistics_by_hand():
 
 @pytest.mark.parametrize("name", ["hake-equal", "hake-inverse-variance"])
 def test_the_unprinted_target_rates_give_135_kt(name):
-    tuned_on = Path(__file__).parents[1] / "formats/1/whole-hake-model.toml"  # the RSa of release 1.0
-    then, working = (omp.simulate(name, model, replicates=4000, seed=1000) for model in (tuned_on, "hake-rsa"))
-    assert then.estimate("decade_catch").value == pytest.approx(135, abs=0.5)  # about twice the standard error
-    assert working.estimate("decade_catch").value == pytest.approx(135, abs=2)  # no fit sees these two catches
+    run = omp.simulate(name, replicates=16_000, seed=1000)
+    assert run.estimate("decade_catch").value == pytest.approx(135, abs=0.1)
+
+
+def test_the_fit_of_rsa_does_not_depend_on_the_target_rates_that_are_tuned_on_it():
+    for name in ("hake-rsa", "hake-rsa-holdout"):
+        seen = {cell["procedure"] for cell in calibration.pose(omp.model(name)).cells}
+        assert not seen & {"hake-equal", "hake-inverse-variance"}
+
+
+@pytest.mark.slow
+def test_the_penalty_costs_about_what_it_does_in_the_paper():
+    def cost(name, model):
+        plain, other = (omp.simulate(each, model, replicates=4000) for each in ("hake-a1a", name))
+        return (plain.estimate("decade_catch") - other.estimate("decade_catch")).value
+
+    assert 4 < cost("hake-a2a", "hake-rsa") < 8  # Table 5a has 6.1
+    assert 3 < cost("hake-a2a", "hake-rsb") < 7  # and 4.6
+    assert abs(cost("hake-a3a", "hake-rsa")) < 1.5
+
+
+def test_every_model_has_the_inshore_share_on_record():
+    assert {model.parameters["inshore_share"] for model in models.several([*MODELS, "hake-ensemble"])} == {0.5}
 
 
 @pytest.mark.slow
@@ -331,7 +354,8 @@ def test_impossible_parameters_are_refused(changes, message):
 
 
 def test_a_member_that_fishing_cannot_deplete_enough_starts_at_the_highest_harvest_rate():
-    run = omp.simulate("no-catch", omp.model("hake-rs1", depletion_paradoxus=0.02), replicates=2)
+    with pytest.warns(UserWarning, match="depletion_paradoxus = 0.02 is beyond"):
+        run = omp.simulate("no-catch", omp.model("hake-rs1", depletion_paradoxus=0.02), replicates=2)
     assert run["paradoxus_harvest_rate"][0] == pytest.approx(0.9)
     assert run["paradoxus_depletion"][0].min() > 0.02
 
@@ -351,8 +375,9 @@ def test_a_value_that_the_run_in_cannot_reach_is_named(changes, words):
 
 def test_the_note_gives_the_depletion_that_the_run_starts_from():
     model = omp.model("hake-rs1", depletion_paradoxus=0.01)
-    start = omp.simulate("no-catch", model, replicates=2)["paradoxus_depletion"][0, 0]
-    assert f"really {start:.3g}, not" in next(notes(model.record, {}))
+    with pytest.warns(UserWarning, match="is really") as caught:
+        start = omp.simulate("no-catch", model, replicates=2)["paradoxus_depletion"][0, 0]
+    assert f"really {start:.3g}, not" in str(caught[0].message)
 
 
 def test_a_later_change_that_the_reference_points_do_not_follow_is_named():

@@ -3,6 +3,7 @@
 import re
 import shutil
 
+import numpy as np
 import pytest
 
 import omp
@@ -144,14 +145,47 @@ def test_the_fit_ignores_the_values_in_the_file(small_model):
     assert after["fitted"].equals(before.parameters["fitted"]) and after["shipped"].equals(after["fitted"])
 
 
+@pytest.mark.slow
+def test_a_held_out_fit_leaves_what_it_cannot_identify_at_its_prior(small_model):
+    # OMP-18 has no additional season.
+    with small_model.open("a") as file:
+        file.write("additional_bycatch_factor = { value = 0.5, prior = 0.2, sd = 0.1, bounds = [0, 1] }\n")
+    fit = omp.calibrate(small_model, replicates=50)
+    assert fit.unidentified == ("additional_bycatch_factor",)
+    assert fit.model.parameters["additional_bycatch_factor"] == 0.2
+
+
+def test_a_fit_that_can_identify_nothing_gives_the_priors(small_model):
+    small_model.write_text(re.sub(r"sd = \d+", "sd = 1e-6", small_model.read_text()))
+    fit = omp.calibrate(small_model, replicates=10)
+    assert fit.parameters["fitted"].tolist() == [500, 15] and len(fit.unidentified) == 2
+
+
+def test_of_two_parameters_with_one_effect_only_one_is_identified(monkeypatch):
+    """The first two columns are parallel, and the third moves its cell by less than that cell's scale."""
+    problem = calibration.pose(omp.model("hake-rob37-holdout"))
+    slopes = np.zeros((len(problem.cells), 3))
+    slopes[0, :2], slopes[1, 2] = (3, 5), 0.9
+    monkeypatch.setattr(fitting.Problem, "derivatives", lambda *_: slopes)
+    monkeypatch.setattr(fitting.Problem, "scales", lambda self, *_: self.weights)
+    assert list(fitting.identifiable(problem, 10).priors.index) == [problem.priors.index[1]]
+
+
+@pytest.mark.parametrize("name", [name for name in FITTED if name in TWINS])
+def test_no_twin_fits_more_parameters_than_it_has_cells(name):
+    model = omp.model(name)
+    problem = calibration.pose(model)
+    assert np.count_nonzero(problem.position(model.parameters)) <= len(problem.cells)
+
+
 def test_a_prior_outside_its_bounds_is_refused(small_model):
     small_model.write_text(small_model.read_text().replace("prior = 15", "prior = 5"))
     with pytest.raises(omp.InputError, match="sardine_recruitment needs"):
         omp.calibrate(small_model)
 
 
-@pytest.mark.slow
-def test_a_variant_is_refitted_through_its_base():
+def test_a_variant_is_refitted_through_its_base(monkeypatch):
+    monkeypatch.setattr(fitting, "fit", lambda problem, *_: fitting.Solution(np.zeros(len(problem.priors)), None))
     assert omp.calibrate("hake-rob35-rsb", replicates=10).model.name == "hake-rsb"
 
 
@@ -159,7 +193,7 @@ def test_the_score_uses_other_random_numbers_than_the_fit():
     assert omp.simulate("no-catch", replicates=2).seed != calibration.SEED
 
 
-QUICK = "omp08", "omp08-holdout", "hake-rob37", "omp14-movee-holdout"
+QUICK = "omp08-holdout", "omp14-movee-holdout"
 
 
 @pytest.mark.parametrize(

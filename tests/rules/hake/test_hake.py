@@ -179,8 +179,8 @@ def test_printed_columns_of_table_1b():
     ("level", "changes", "expected"),
     [
         (1.2, {}, 0),
-        (0.85, {}, 12 * (1 - math.exp(-0.25))),
-        (0.85, {"penalty_form": "reversed"}, 12 * (1 - math.exp(-0.5))),
+        (0.85, {}, 12 * (1 - math.exp(-0.5))),
+        (0.85, {"penalty_form": "squared"}, 12 * (1 - math.exp(-0.25))),
         (0.85, {"reading": "printed"}, 12 * (1 - math.exp(0.5))),
     ],
 )
@@ -195,7 +195,7 @@ def test_penalty_comes_before_the_limit_on_cuts():
 
 
 def test_penalty_of_the_target_rule_acts_on_j():
-    assert decide("hake-b2a", stepped(1.275), 2016)["penalty_capensis"] == pytest.approx(12 * (1 - math.exp(-0.25)))
+    assert decide("hake-b2a", stepped(1.275), 2016)["penalty_capensis"] == pytest.approx(12 * (1 - math.exp(-0.5)))
     assert decide("hake-b2a", stepped(1.275), 2016, penalty_index="I")["penalty_capensis"] == 0
     assert decide("hake-b2a", stepped(1.275), 2016, reading="printed")["penalty_capensis"] == 0
     assert "J" in procedure("hake-b3a").warning
