@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
 from numbers import Real
@@ -19,7 +19,7 @@ from omp.rules import procedures
 from omp.rules.procedures import Procedure, ProcedureLike
 from omp.simulation.loop import REPLICATES, SEED, check_options, paired, simulate_one
 from omp.simulation.runs import Years
-from omp.simulation.statistics import listed, subject
+from omp.simulation.statistics import describe, listed, subject
 from omp.simulation.statistics.estimates import Estimate
 
 #: Standard errors on each side of a 95% interval.
@@ -101,7 +101,8 @@ class Curve:
             self(x)
 
     def other_roots(self, target: float, root: float) -> tuple[float, ...]:
-        """Return the other places at which the points tried cross the target, leaving out those close together."""
+        """Return the other places at which the curve crosses the target, leaving out those close together."""
+        self.survey(target)
         found, width = [root], self.bounds[1] - self.bounds[0]
         for a, b in pairwise(sorted(self.points)):
             if (self(a) - target) * (self(b) - target) < 0 and not a <= root <= b:
@@ -189,7 +190,8 @@ def tune(
     ``"leftward_shift"`` is the 20th percentile of the final sardine biomass, over the same with no catch.
     A target that is out of reach is no error: ``reached`` is False, and ``message`` says how near the search came.
     If several values meet it, ``value`` is one near the procedure's own, and ``other_values`` and ``message`` give the
-    rest. ``jobs`` shares each run as in :func:`simulate`.
+    rest. For a catch, it is the one with the least risk, if the family has a usual risk.
+    ``jobs`` shares each run as in :func:`simulate`.
     """
     check_options(replicates, seed)
     check_workers(jobs)
@@ -207,31 +209,43 @@ def tune(
     if (root := curve.solve(target, start)) is None:
         curve.survey(target)
         root = curve.solve(target, start)
+    # A catch that peaks is met on both sides of the peak, and on the far side the stock pays for it.
+    may_peak = describe(model.declared, statistic).better == "higher"
+    if root is not None and may_peak and (others := curve.other_roots(target, root)):
+        roots = sorted((root, *others), key=lambda x: abs(x - start))
+        if risk := model.declared.targets.get("risk"):
+            risk_of = measure(base, model, risk, **options)
+            roots.sort(key=lambda x: risk_of(with_value(base, name, x)).value)
+        root = root if roots[0] == root else curve.solve(target, roots[0])
     value = min(curve.points, key=lambda x: (abs(curve(x) - target), abs(x - start))) if root is None else root
     achieved, error = curve(value), curve.error(value)
-    values = list(curve.points.values())
     # A statistic may jump across the target, as a median does when it leaves a limit.
     reached = root is not None and abs(achieved - target) <= max(NORMAL_95 * error, 0.01 * abs(target), 1e-9)
     interval = curve.interval(value, target, error) if reached else (math.nan, math.nan)
-    if reached:
-        message = f"{statistic} is {achieved:.4g} at {name} = {value:.4g} (95% Monte Carlo interval "
-        message += f"{interval[0]:.3g} to {interval[1]:.3g})."
-    elif root is None:
-        message = f"{statistic} cannot reach {target:g}: with {name} from {low:g} to {high:g} it runs from "
-        message += f"{min(values):.4g} to {max(values):.4g}. The nearest is {achieved:.4g}, at {name} = {value:.4g}."
-    else:
-        message = f"{statistic} cannot reach {target:g}: it jumps past it at {name} = {value:.4g}."
-    others: tuple[float, ...] = ()
-    if root is not None:
-        curve.survey(target)
-        others = curve.other_roots(target, root)
-    if others:
-        message += f" It also crosses {target:g} near {name} = {' and '.join(f'{x:.3g}' for x in others)}: "
-        message += "more than one value meets the target, so give bounds to choose."
+    others = () if root is None else curve.other_roots(target, root)
     tuned = with_value(base, name, value)
-    return Tuning(
-        tuned, name, value, interval, str(statistic), float(target), achieved, error, reached, message, others
-    )
+    result = Tuning(tuned, name, value, interval, str(statistic), float(target), achieved, error, reached, "", others)
+    ratio = "" if relative_to is None else f", over that of {procedures.procedure(relative_to).label},"
+    return replace(result, message=f"{statistic}{ratio} {_outcome(result, curve, crosses=root is not None)}")
+
+
+def _outcome(result: Tuning, curve: Curve, crosses: bool) -> str:
+    """Say what became of the statistic."""
+    name, target, (lower, upper) = result.parameter, result.target, result.interval
+    place = f"{name} = {result.value:.4g}"
+    if not crosses:
+        (low, high), values = curve.bounds, curve.points.values()
+        return (
+            f"cannot reach {target:g}: with {name} from {low:g} to {high:g} it runs from {min(values):.4g} to "
+            f"{max(values):.4g}. The nearest is {result.achieved:.4g}, at {place}."
+        )
+    text = f"cannot reach {target:g}: it jumps past it at {place}."
+    if result.reached:
+        text = f"is {result.achieved:.4g} at {place} (95% Monte Carlo interval {lower:.3g} to {upper:.3g})."
+    if others := " and ".join(f"{x:.3g}" for x in result.other_values):
+        text += f" It also crosses {target:g} near {name} = {others}: more than one value meets the target, "
+        text += "so give bounds to choose."
+    return text
 
 
 def with_value(procedure: Procedure, name: str, value: float) -> Procedure:

@@ -88,6 +88,7 @@ def tune(
             f"Give one target: {flags}{', or ' if flags else ''}--statistic with --target."
             + (" `omp trade-off` meets both risks at once." if None not in (risk, anchovy_risk) else "")
         )
+    baseline = None if relative_to is None else options.chosen_procedure(*options.with_changes(relative_to))
     with options.noting(), options.working(f"Tuning {chosen.label}"):
         result = tuning.tune(
             chosen,
@@ -96,7 +97,7 @@ def tune(
             model=operating,
             summary=summary,
             years=years,
-            relative_to=relative_to,
+            relative_to=baseline,
             bounds=bounds,
             **runs,
         )

@@ -102,3 +102,9 @@ def test_a_target_relative_to_the_procedure_itself_is_met_at_its_own_value(capsy
         main(line.split())
     (row,) = json.loads(capsys.readouterr().out)
     assert (row["value"], row["standard_error"]) == pytest.approx((0.124, 0), abs=1e-4)
+
+
+def test_a_relative_target_names_its_baseline_which_may_have_changes(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["tune", "omp18", "--catch", "1", "--relative-to", "omp18:beta=0.15", "--replicates", "10"])
+    assert "sardine_catch, over that of OMP-18 (beta = 0.15), is 1 at beta = 0.15" in capsys.readouterr().err
