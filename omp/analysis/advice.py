@@ -103,8 +103,9 @@ class Worked:
 
     def __init__(self, request: Request) -> None:
         self.request, self.procedure = request, request.procedure
-        # The words of a trace would take most of the time of a long list of scenarios.
-        batches = decide(request, traced=len(request.cases) <= _TRACED_ROWS)
+        # The words of a trace would take most of the time of a long list of scenarios. A fallback must be told of.
+        traced = len(request.cases) <= _TRACED_ROWS or self.procedure.record.when_missing != "refuse"
+        batches = decide(request, traced)
         self._batches = asked_for(request, batches)
         limits = limits_of(request, self._batches)
         frame = pd.DataFrame(request.labels() | limits)

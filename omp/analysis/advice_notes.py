@@ -68,6 +68,8 @@ class Needs:
         procedure, positions = self.request.procedure, batch.positions.tolist()
         carry = procedure.declared.carry if batch.last_year else {}
         own = [name for name in inputs if carry.get(name) not in procedure.steps]
+        if self.request.year == batch.decided.get("year", 0) and set(own) - set(procedure.declared.later_inputs):
+            own = inputs  # it could not be set whatever the earlier years held, so they are not looked into
         for name in own:
             if name in batch.decided["faults"]:
                 raise placed(self.request, positions[0], batch.decided["faults"][name])
@@ -123,9 +125,9 @@ def beyond_the_rule(request: Request, batches: list[Batch]) -> list[str]:
     procedure, notes = request.procedure, []
     for batch in batches if not procedure.functions else ():
         known, carried = batch.decided, procedure.declared.carried(batch.last_year)
-        if known.get("year", 0) - 1 in procedure.fixed:
+        if (last_year := known.get("year", 0) - 1) in procedure.fixed:
             continue
-        for name, bounds in hooks(procedure).possible(procedure, known).items():
+        for name, bounds in hooks(procedure).possible(vars(procedure.record_in(last_year)), known).items():
             if name not in known or known[name] is carried.get(name):
                 continue
             values, least, most = map(batch.spread, (known[name], *bounds))

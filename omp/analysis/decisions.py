@@ -16,7 +16,7 @@ from omp.rules import fallback
 from omp.rules.base import Trace
 from omp.rules.history import Past
 from omp.rules.procedures import Procedure
-from omp.rules.series import Index, TooFew
+from omp.rules.series import Index
 
 Positions = NDArray[np.intp]
 
@@ -111,9 +111,7 @@ def placed(request: Request, position: int, error: InputError) -> InputError:
     """Return an error that also names the file and the row."""
     cases = request.cases
     row = "" if request.history is not None else f", row {cases.rows[position]}"
-    hint = (
-        f" {fallback.HINT}" if isinstance(error, TooFew) and request.procedure.record.when_missing == "refuse" else ""
-    )
+    hint = fallback.hint(request.procedure.declared, request.procedure.record, error)
     return InputError(f"{cases.source}{row}: {error}{hint}" if cases.source else f"{error}{hint}")
 
 

@@ -23,6 +23,27 @@ RECONSTRUCTED = "The operating models are reconstructions, not the authors' own.
 Choice = Sequence[str] | Callable[[Any], Sequence[str]]
 
 
+def _quantities(given: Any) -> bool:
+    return isinstance(given, Sequence) and bool(given) and all(isinstance(each, Quantity) for each in given)
+
+
+def _statistics(given: Any) -> bool:
+    if isinstance(given, Mapping):
+        return all(hasattr(each, "summary") for each in given.values())
+    return all(hasattr(each, "about") for each in given)
+
+
+#: How to tell that a part of a declaration is of the right kind. The classes themselves lie in folders above this one.
+_PARTS: dict[str, tuple[Callable[[Any], bool], str]] = {
+    "parameters": (lambda x: isinstance(x, type) and hasattr(x, "can_change"), "a subclass of omp.ModelParameters"),
+    "fishery": (lambda x: isinstance(x, type) and hasattr(x, "finish_year"), "a subclass of omp.Fishery"),
+    "inputs": (_quantities, "a list of omp.Quantity"),
+    "limits": (_quantities, "a list of omp.Quantity"),
+    "statistics": (_statistics, "a list of results of omp.statistic"),
+    "observables": (lambda x: isinstance(x, Mapping) or callable(x), "a dictionary of omp.Observable, by input"),
+}
+
+
 @dataclass(frozen=True)
 class Stage:
     """A time of year: what a rule is newly told, and the limits that it then sets."""
@@ -96,18 +117,28 @@ class Family:
     monitoring: Monitoring = field(default_factory=Monitoring)
 
     def __post_init__(self) -> None:
-        for part in ("inputs", "limits"):
-            if not getattr(self, part) or not all(isinstance(each, Quantity) for each in getattr(self, part)):
-                raise InputError(f"The {part} of the family {self.name} should be a list of omp.Quantity.")
+        if not isinstance(self.statistics, Mapping | str):
+            object.__setattr__(self, "statistics", tuple(self.statistics))
+        for part, (sound, wanted) in _PARTS.items():
+            if not sound(getattr(self, part)):
+                raise InputError(f"The {part} of the family {self.name} should be {wanted}.")
         if not self.stages:
             told = dict.fromkeys([*self.input_names, *self.carry])
             object.__setattr__(self, "stages", (Stage("The year", tuple(told), self.limit_names),))
         if not self.surveys:
             object.__setattr__(self, "surveys", tuple(name for name in self.stages[0].inputs if name not in self.carry))
+        self._check_names()
+
+    def _check_names(self) -> None:
         known = {*self.told, *self.limit_names}
-        for source in self.carry.values():
+        for name, source in self.carry.items():
+            if name in self.limit_names:
+                raise InputError(f"{name} is a limit, so nothing is carried into it. Write carry={{INPUT: '{name}'}}.")
             if source not in known:
                 raise unknown(f"input or limit of {self.name} to carry:", source, known)
+        for name in self.surveys:
+            if name not in self.told:
+                raise unknown(f"input of {self.name} among its surveys:", name, self.told)
 
     def __repr__(self) -> str:
         return f"<family {self.name}>"

@@ -70,5 +70,5 @@ class Advice:
     withheld: Callable[[Procedure, Known, Known], dict[str, list[str]]] = _nothing
     #: ``settled(procedure, known)``: limits that no later input could change. They are NaN in the other rows.
     settled: Callable[[Procedure, Known], dict[str, Array]] = _nothing
-    #: ``possible(procedure, known)``: for last year's limits, the least and most that the rule could have set.
-    possible: Callable[[Procedure, Known], dict[str, tuple[Array, Array]]] = _nothing
+    #: ``possible(values, known)``: the least and most that last year's limits could be, under that year's parameters.
+    possible: Callable[[Known, Known], dict[str, tuple[Array, Array]]] = _nothing

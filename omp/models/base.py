@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from functools import lru_cache
+from numbers import Real
 from pathlib import Path
 from types import MappingProxyType
 from typing import Annotated, Any, Protocol, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from omp.core.records import Array, Record, Share
 from omp.errors import InputError
@@ -116,13 +118,17 @@ def implementation_error(bias: float, sd: float, noise: Noise, stream: str, year
     return factors
 
 
+def _one_or_more(years: Any) -> Any:
+    return (years,) if isinstance(years, Real) else years
+
+
 class ModelParameters(Record):
     """The parameters that every operating model has. A subclass adds its own, and has a range of ``advice_years``."""
 
     #: Multiplies the log-SD of every survey, and keeps its mean.
     survey_error_scale: Annotated[float, Field(ge=0, le=5)] = 1.0
     #: The years without a survey, and the chance that any other year under the procedure has none.
-    missed_surveys: tuple[int, ...] = ()
+    missed_surveys: Annotated[tuple[int, ...], BeforeValidator(_one_or_more)] = ()
     survey_miss_chance: Share = 0.0
 
     @model_validator(mode="after")
@@ -150,7 +156,7 @@ class ModelParameters(Record):
 
 
 def unless_missed(p: Any, noise: Noise, year: int, seen: Array) -> Array:
-    """Return a survey's result, with NaN where the year has none. All of a year's surveys are missed together."""
+    """Return a survey's result, with NaN where the year has none. One draw serves all that a year can miss."""
     if not (p.missed_surveys or p.survey_miss_chance) or year not in p.advice_years or year in noise.real_years:
         return seen
     chance = 1 if year in p.missed_surveys else p.survey_miss_chance
@@ -170,8 +176,12 @@ class Fishery(ABC):
     unseen: Mapping[str, int] = MappingProxyType({})
     #: What an updated model's real years carry into its first advice.
     carried: Mapping[str, Any] = MappingProxyType({})
+    #: Whether an array may change once it is recorded, as in ``biomass -= catch``. If not, it need not be copied.
+    changes_in_place = True
 
     def __init__(self, p: Any, noise: Noise, later: Mapping[int, Any] = MappingProxyType({})) -> None:
+        if not isinstance(getattr(p, "advice_years", None), range) or not p.advice_years:
+            raise InputError(f"{type(p).__name__} needs a property advice_years, such as range(2025, 2045).")
         self.p, self.noise = p, noise
         #: The years whose limits the procedure sets.
         self.advice_years: range = p.advice_years
@@ -179,8 +189,9 @@ class Fishery(ABC):
         self.years = self.advice_years
         #: The years that the statistics cover.
         self.window = self.advice_years
-        #: What a reader of the results should be warned of.
+        #: What a reader of the results should be warned of, and what need only be noted beside them.
         self.notes: list[str] = []
+        self.remarks: list[str] = []
         #: The parameters that take over at the start of a year.
         self.later = later
         #: Each variable's value by year.
@@ -189,9 +200,9 @@ class Fishery(ABC):
         self.constants: dict[str, Array] = {}
 
     def record(self, year: int, **values: Array) -> None:
-        """Keep a year's values. They are not copied, so they must not be changed in place afterwards."""
+        """Keep a year's values."""
         for name, value in values.items():
-            self.history.setdefault(name, {})[year] = value
+            self.history.setdefault(name, {})[year] = copy.copy(value) if self.changes_in_place else value
 
     def observe(self, year: int, name: str, median: Array, sd: Array) -> Array:
         """Make, record and return a survey with a lognormal error. It is NaN where the survey is missed.

@@ -108,6 +108,8 @@ def _complaint(error: Exception) -> str:
     raised = f"raised {type(error).__name__}: {error}."
     if isinstance(error, NameError):
         return f"{raised} Each name that it uses must have a value when the procedure is made."
+    if isinstance(error, TypeError) and "integer" in str(error):
+        return f"{raised} A control parameter is a real number, so for a count write int(NAME)."
     return raised
 
 

@@ -230,10 +230,9 @@ def procedure(
     0.15
     """
     result = _found(base)
-    if changes or reading is not None:
-        result = _changed(result, changes, result.reading if reading is None else reading)
-    if schedule is not None:
-        result = _scheduled(result, schedule, changes)
+    if changes or reading is not None or schedule is not None:
+        reading = result.reading if reading is None else reading
+        result = _changed(result, changes, reading, {} if schedule is None else schedule)
     if check_cases is not None:
         result = replace(result, check_cases=bool(check_cases))
     if fixed:
@@ -255,32 +254,25 @@ def _merged(old: Mapping[Any, Mapping[Any, float]], new: Mapping[Any, Mapping[An
     return {key: dict(sorted({**old.get(key, {}), **new.get(key, {})}.items())) for key in sorted({*old, *new})}
 
 
-def _scheduled(base: Procedure, given: Any, fixed_values: Collection[str]) -> Procedure:
-    added = schedules.checked(given, base.parameters, base.name)
-    if not added:
-        return base
-    if both := added.keys() & {*fixed_values}:
-        raise InputError(f"{min(both)} is given both a value and a schedule. Keep one.")
-    schedule = _merged(base.schedule, added)
-    records = []
-    for year in schedules.span(schedule):
-        values = base.parameters | schedules.values_in(year, schedule, base.parameters)
-        records.append(_record(base, values, base.reading, f"{base.name} in {year}"))
-    notes = [note for name in added if (note := schedules.described(name, schedule[name])) not in base.label]
-    label = f"{base.label} ({', '.join(notes)})" if notes else base.label
-    details = changed_details(base.details, added)
-    return replace(base, label=label, record=records[0], details=details, schedule=schedule)
-
-
-def _record(base: Procedure, values: Mapping[str, Any], reading: str, owner: str) -> Parameters:
-    """Check the rule's own parameters, and add those of the user's functions."""
+def _record(base: Procedure, values: Mapping[str, Any], reading: str, schedule: schedules.Schedule) -> Parameters:
+    """Check the control parameters in every year of their schedule, and return those of the first."""
     fields = base.rule.parameters.model_fields
-    own = {name: value for name, value in values.items() if name in fields}
-    extra = {name: _number(name, value) for name, value in values.items() if name not in fields}
-    return validated(base.rule.parameters, own | {"reading": reading}, owner).model_copy(update=extra)
+
+    def checked(values: Mapping[str, Any], owner: str) -> Parameters:
+        own = {name: value for name, value in values.items() if name in fields}
+        extra = {name: _number(name, value) for name, value in values.items() if name not in fields}
+        return validated(base.rule.parameters, own | {"reading": reading}, owner).model_copy(update=extra)
+
+    if not schedule:
+        return checked(values, base.name)
+    first, *_ = (
+        checked({**values, **schedules.values_in(year, schedule, values)}, f"{base.name} in {year}")
+        for year in schedules.span(schedule)
+    )
+    return first
 
 
-def _changed(base: Procedure, changes: Mapping[str, Any], reading: str) -> Procedure:
+def _changed(base: Procedure, changes: Mapping[str, Any], reading: str, by_year: Any) -> Procedure:
     functions = binding.recorded({name: change for name, change in changes.items() if callable(change)})
     numbers = {name: change for name, change in changes.items() if name not in functions}
     defaults, overruled = custom.defaults(base.rule, base.parameters, base.functions, functions, numbers)
@@ -288,26 +280,43 @@ def _changed(base: Procedure, changes: Mapping[str, Any], reading: str) -> Proce
     for name in numbers:
         if name not in values:
             raise unknown(f"parameter of {base.name}:", name, values)
-    record = _record(base, values | numbers, reading, base.name)
+    added = schedules.checked(by_year, values, numbers, base.name)
+    given = [name for name in (*overruled, *numbers) if name not in added]
+    schedule = _merged({name: points for name, points in base.schedule.items() if name not in given}, added)
+    record = _record(base, values | numbers, reading, schedule)
 
-    before = base.parameters
-    moved = {name: value for name in (*overruled, *numbers) if (value := getattr(record, name)) != before.get(name)}
-    levelled = {name: getattr(record, name) for name in numbers if name in base.schedule}
-    notes = [f"own {limit}" for limit in functions]
-    notes += [f"{name} = {_shown(value)}" for name, value in moved.items() if name not in levelled]
-    notes += [f"now {name} = {_shown(value)} in every year" for name, value in levelled.items()]
+    moved = _described(base, record, given, {name: schedule[name] for name in added})
+    notes = [*(f"own {limit}" for limit in functions), *filter(None, moved.values())]
     if reading != base.reading:
         notes.append(f"{reading} reading")
+    details = changed_details(base.details, moved)
+    for name, points in schedule.items():
+        details[name] = details.get(name, {}) | {"note": f"By year: {schedules.described(name, points)}"}
     result = replace(
         base,
         label=f"{base.label} ({', '.join(notes)})" if notes else base.label,
         record=record,
-        details=changed_details(base.details, moved),
+        details=details,
         functions={**base.functions, **functions},
-        schedule={name: points for name, points in base.schedule.items() if name not in levelled},
+        schedule=schedule,
     )
     _check_functions(base, result, functions)
-    return _scheduled(replace(result, schedule={}), result.schedule, ()) if result.schedule else result
+    return result
+
+
+def _described(base: Procedure, record: Parameters, given: list[str], added: schedules.Schedule) -> dict[str, str]:
+    """What the label should say of each parameter that changes."""
+    notes, before = {}, base.parameters
+    for name in given:
+        value = getattr(record, name)
+        if name in base.schedule:
+            notes[name] = f"now {name} = {_shown(value)} in every year"
+        elif value != before.get(name):
+            notes[name] = f"{name} = {_shown(value)}"
+    for name, points in added.items():
+        note = schedules.described(name, points)
+        notes[name] = "" if note in base.label else note  # a saved tuning's label has it already
+    return notes
 
 
 def _check_functions(base: Procedure, result: Procedure, new: Collection[str]) -> None:
@@ -356,7 +365,7 @@ def _load(path: Path) -> Procedure:
         fixed=custom.checked_fixed(rule, file.get("fixed", {})),
     )
     schedule = {name: points for name, points in file.get("schedule", {}).items() if _still_scheduled(name, path)}
-    return _scheduled(loaded, schedule, ())
+    return procedure(loaded, schedule=schedule or None)
 
 
 def _still_scheduled(name: str, path: Path) -> bool:

@@ -1,7 +1,7 @@
 """Control parameters by year: linear between the years given, and level before and after them."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from numbers import Real
 from typing import Any
 
@@ -14,14 +14,16 @@ Schedule = Mapping[str, Mapping[int, float]]
 _YEARS = range(1900, 2201)
 
 
-def checked(given: Any, parameters: Mapping[str, Any], owner: str) -> dict[str, dict[int, float]]:
-    """Check the form of a schedule, as ``{NAME: {YEAR: VALUE}}``."""
+def checked(given: Any, parameters: Mapping[str, Any], plain: Collection[str], owner: str) -> Schedule:
+    """Check the form of a schedule, as ``{NAME: {YEAR: VALUE}}``. The names in ``plain`` are given one value."""
     form = "A schedule gives values by year, as in {NAME: {2011: 1, 2016: 0.5}}, or under [schedule.NAME] in a file."
     if not isinstance(given, Mapping):
         raise InputError(form)
     for name, points in given.items():
         if name not in parameters:
             raise unknown(f"parameter of {owner} to schedule:", name, parameters)
+        if name in plain:
+            raise InputError(f"{name} is given both a value and a schedule. Keep one.")
         if not isinstance(parameters[name], Real | None):
             raise InputError(f"{name} is not a number, so it cannot have a schedule.")
         if not isinstance(points, Mapping) or not points:

@@ -1,6 +1,6 @@
 """An abundance index by year, and the slope of its logarithm."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -19,6 +19,10 @@ def listed(years: Iterable[int]) -> str:
 class TooFew(InputError):
     """An index has too few values for its slope."""
 
+    def __init__(self, message: str, index: str = "") -> None:
+        super().__init__(message)
+        self.index = index
+
 
 class Index(dict[int, Array]):
     """One index by year. A year without a value is absent, and a value does not change once it is there."""
@@ -31,6 +35,15 @@ class Index(dict[int, Array]):
         #: For a year that is filled with an earlier value, that value's year.
         self.taken_from: dict[int, int] = {}
         self._logs: dict[int, Array] = {}
+
+    @classmethod
+    def of(cls, name: str, values: Mapping[int, Array]) -> "Index":
+        """Return values by year as an index, if they are not one already. Any of them may hold a NaN."""
+        if isinstance(values, Index):
+            return values
+        index = cls(name, values.items())
+        index.partial = set(values)
+        return index
 
     def __copy__(self) -> "Index":
         """Return a copy whose values may be changed, since it has none of these logarithms."""
@@ -59,7 +72,8 @@ class Index(dict[int, Array]):
             found = f"only {listed(present)}" if present else "none"
             raise TooFew(
                 f"{self.name} needs values in at least {MIN_POINTS} of the years {years[0]}–{years[-1]} for its slope, "
-                f"but has {found}. Missing: {listed(year for year in years if year not in self)}."
+                f"but has {found}. Missing: {listed(year for year in years if year not in self)}.",
+                self.name,
             )
         middle: Array = sum(present) / len(present)
         offsets = {year: year - middle for year in present}

@@ -25,7 +25,7 @@ class Joined:
         """Copy a finished block into its place."""
         if not self.history:
             self.years, self.advice_years, self.window = part.years, part.advice_years, part.window
-            self.derived, self.notes = part.derived, part.notes
+            self.derived, self.notes, self.remarks = part.derived, part.notes, part.remarks
             made: dict[int, Array] = {}
             self.history = {name: self._room(rows, made) for name, rows in part.history.items()}
             self.constants = self._room(part.constants, made)

@@ -98,7 +98,8 @@ def _together(candidates: Sequence[Procedure], model: Model, replicates: int, se
     # A parameter that is the same throughout stays a number, so what depends on it alone is worked out once.
     if varied := {name for record in records[1:] for name, value in record.items() if value != records[0][name]}:
         stacked = candidates[0].stacked({name: [record[name] for record in records] for name in varied})
-        with suppress(InputError, SimulationError):  # alone, the candidate at fault is named
+        # Alone, the candidate at fault is named, and a user's model need not broadcast.
+        with suppress(ValueError, SimulationError):
             fishery = close_loop(stacked, model, replicates, seed)
             return [_finished(Run(each, model, fishery, position)) for position, each in enumerate(candidates)]
     return [simulate_one(each, model, replicates, seed) for each in candidates]
@@ -144,7 +145,8 @@ def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = 
             _check_numbers(known, limits if may_miss else (*observed, *limits), year, procedure, model)
             fishery.finish_year(year, known)
         except InputError as error:
-            raise InputError(f"{procedure.label}, in {year} on {model.label}. {error}") from error.__cause__
+            hint = fallback.hint(family, procedure.record, error, may_miss)
+            raise InputError(f"{procedure.label}, in {year} on {model.label}. {error}{hint}") from error.__cause__
         if procedure.looks_back or bridges:
             past.add(known)
         carried = family.carried(known)
@@ -177,6 +179,7 @@ def _finished(run: Run) -> Run:
         run.notes += review(run)
     for note in run.notes:
         warnings.warn(note, stacklevel=3)
+    run.notes += run._fishery.remarks
     return run
 
 
@@ -189,7 +192,8 @@ def paired(procedure: ProcedureLike, model: ModelLike | None) -> tuple[Procedure
             "and give it with --model, or model= in Python."
         )
     model = models.model(procedure.model if model is None else model)
-    if procedure.family not in (ANY, model.family):
+    alike = (procedure.family, procedure.declared.told) == (model.family, model.declared.told)
+    if procedure.family != ANY and not alike:
         managed, modelled = (each.label or each.name for each in (procedure.declared, model.declared))
         raise InputError(f"{procedure.name} manages {managed}, but model {model.name} is of {modelled}.")
     if procedure.family == ANY and not set(model.declared.limit_names) <= set(procedure.declared.limit_names):

@@ -298,3 +298,10 @@ def test_a_series_in_a_family_of_ones_own_stops_at_what_was_known():
     rule = omp.procedure(family, quota=lambda trawl: 0.1 * trawl[max(trawl)])
     sheet = pd.DataFrame({"year": range(2030, 2034), "trawl": [100, 200, 300, 400]})
     assert omp.advise(rule, sheet, year=2033)["quota"].tolist() == [20]
+
+
+def test_a_stock_that_is_left_out_is_not_traced_into_earlier_years():
+    sheet = pd.DataFrame({"year": [2019, 2020, 2021], "sardine_biomass": [1600, 1500, 420]})
+    said = notes(omp.advise("omp18", sheet, year=2021, previous_sardine_tac=65))
+    assert "need anchovy_biomass, previous_anchovy_tac" in said
+    assert "2019" not in said

@@ -114,3 +114,69 @@ def test_what_it_does_not_declare_is_refused_and_not_ignored(family, rule):
 def test_a_shipped_model_can_be_pickled():
     model = pickle.loads(pickle.dumps(omp.model("omp18")))
     assert (model.family, model.declared) == ("pelagic", omp.model("omp08").declared)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"parameters": dict}, "subclass of omp.ModelParameters"),
+        ({"fishery": None}, "subclass of omp.Fishery"),
+        ({"limits": omp.Quantity("tac", "TAC")}, "list of omp.Quantity"),
+        ({"statistics": [len]}, "omp.statistic"),
+        ({"statistics": {"catch": len}}, "omp.statistic"),
+        ({"observables": []}, "dictionary of omp.Observable"),
+        ({"carry": {"tac": "previous_tac"}}, "tac is a limit"),
+        ({"surveys": ["indx"]}, "Did you mean 'index'"),
+        ({"parameters": omp.ModelParameters}, "needs a property advice_years"),
+    ],
+)
+def test_a_mistake_in_the_declaration_is_named(family, change, message):
+    with pytest.raises(omp.InputError, match=message):
+        omp.simulate("no-catch", replace(family, **change), replicates=2)
+
+
+def test_a_shipped_rule_is_not_taken_in_by_its_name(family):
+    with pytest.raises(omp.InputError, match="manages a stock of your own"):
+        omp.simulate("stock-slope", replace(family, name="stock"), replicates=2)
+
+
+def test_a_model_may_change_its_arrays_in_place(family):
+    class InPlace(family.fishery):
+        def finish_year(self, year, known):
+            self.biomass -= known["tac"]
+            self.record(year, biomass=self.biomass)
+            self.observe(year, "index", self.biomass, 0.0)
+
+    rule = omp.procedure(replace(family, fishery=InPlace), tac=lambda level=1.0: level)
+    assert omp.simulate(rule, replicates=2)["biomass"][:3, 0].tolist() == [499, 498, 497]
+    assert omp.sweep(rule, level=[1, 2], statistics="last_biomass", replicates=2)["last_biomass"].tolist() == [400, 300]
+
+
+def test_a_survey_by_year_follows_the_fallback_with_its_own_lag(family):
+    class Series(family.fishery):
+        def survey(self, year):
+            return {"index": {when: seen for when, seen in self.history["index"].items() if when <= year - 2}}
+
+        def opening(self):
+            self.observe(2023, "index", self.biomass, 0.0)
+            return super().opening()
+
+    late = replace(family, fishery=Series, inputs=[replace(family.inputs[0], lag=2), family.inputs[1]])
+    for fallback in ("hold", "last-survey"):
+        rule = omp.procedure(late, tac=lambda index, year: 0.1 * index[year - 2], when_missing=fallback)
+        run = omp.simulate(rule, omp.model(late, missed_surveys=[2026]), replicates=2)
+        index = run["index"][:, 0]
+        assert run["tac"][2:5, 0] == pytest.approx(0.1 * index[[0, 0, 2]])
+
+
+def test_of_two_shares_that_give_a_catch_tuning_takes_the_nearer(rule):
+    """A share s yields 1000 s (1 − s / 0.4), which is 75 at 0.1 and at 0.3."""
+    tuning = omp.tune(omp.procedure(rule, share=0.19), "last_catch", 75, replicates=2)
+    assert (tuning.value, *tuning.other_values) == pytest.approx((0.1, 0.3), abs=2e-3)
+
+
+def test_of_two_shares_that_give_a_catch_tuning_takes_the_safer(family):
+    low = omp.statistic("low", lambda run: run.over("biomass")[-1] < 400)
+    family = replace(family, statistics=[*family.statistics, low], targets={"risk": "low"})
+    rule = omp.procedure(family, tac=lambda index, share=0.28: share * index)
+    assert omp.tune(rule, "last_catch", 75, replicates=2).value == pytest.approx(0.1, abs=2e-3)

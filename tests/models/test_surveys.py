@@ -1,5 +1,7 @@
 """Noisier surveys, missed surveys, and what a procedure does without one."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,3 +136,70 @@ def test_candidates_in_one_pass_miss_surveys_as_they_would_alone():
     swept = omp.sweep(candidate, model, beta=[0.1, 0.2], statistics="sardine_catch", **FEW)["sardine_catch"]
     alone = [omp.simulate(omp.procedure(candidate, beta=beta), model, **FEW) for beta in (0.1, 0.2)]
     assert swept.tolist() == [run.estimate("sardine_catch").value for run in alone]
+
+
+HISTORY = pd.read_csv(Path(omp.__file__).parents[1] / "data" / "examples" / "history.csv")
+
+
+def blanked(years, kind):
+    history = HISTORY.copy()
+    history.loc[history["year"].isin(years), history.columns.str.startswith(kind)] = np.nan
+    return history
+
+
+def test_a_users_own_lag_does_not_move_the_year_of_the_survey():
+    history = blanked([2010], "survey")
+    by_hand = history.assign(**history.filter(like="survey").ffill(), gear_south=history["gear_south"].ffill())
+    for fallback, tac in (("hold", 120), ("last-survey", omp.advise("hake-a1a", by_hand)["tac"][0])):
+        candidate = omp.procedure("hake-a1a", when_missing=fallback, tac=lambda base_limit, lag=3: base_limit)
+        assert omp.advise(candidate, history)["tac"][0] == pytest.approx(tac)
+
+
+@pytest.mark.parametrize("fallback", ["refuse", "hold"])
+def test_too_few_catch_rates_are_not_a_missed_survey(fallback):
+    with pytest.raises(omp.InputError, match=r"cpue_west_paradoxus needs .* 2008\.$"):
+        omp.advise(omp.procedure("hake-a1a", when_missing=fallback), blanked(range(2005, 2009), "cpue"))
+
+
+def test_under_hold_a_users_rule_finds_the_last_result_in_a_gap():
+    def follow(history, previous_tac):
+        before, latest = history["survey_west_capensis"][-2:][[0, -1]]
+        return previous_tac * (latest / before) ** 0.1
+
+    candidate = omp.procedure("hake-a1a", tac=follow, when_missing="hold")
+    run = omp.simulate(candidate, omp.model("hake-rsa", missed_surveys=2015), **FEW)
+    change = year(run, "survey_west_capensis", 2016) / year(run, "survey_west_capensis", 2014)
+    assert year(run, "tac", 2017) == pytest.approx(year(run, "tac", 2015) * change**0.1)
+    assert np.isfinite(omp.simulate(candidate, omp.model("hake-rsa", survey_miss_chance=0.4), **FEW).over("tac")).all()
+
+
+@pytest.mark.parametrize("change", [{"survey_interval": 3}, {"survey_miss_chance": 0.7}])
+def test_a_users_rule_that_fails_for_want_of_a_survey_names_the_option(change):
+    candidate = omp.procedure("hake-a1a", tac=lambda base_limit: base_limit)
+    with pytest.raises(omp.InputError, match="when_missing"):
+        omp.simulate(candidate, omp.model("hake-rsa", **change), **FEW)
+
+
+def test_an_index_that_has_ended_is_not_revived():
+    """The one current index rises by 5% a year, so I.2 gives 100 (1 + 1.25 × 0.05)."""
+    old = [3, 2, 1] + [np.nan] * 12
+    sheet = pd.DataFrame({"year": range(2006, 2021), "catch": 100, "cpue": np.exp(0.05 * np.arange(15)), "index": old})
+    advice = omp.advise(omp.procedure("stock-slope", when_missing="last-survey"), sheet)
+    assert advice["tac"][0] == pytest.approx(106.25)
+
+
+def test_a_long_list_of_scenarios_says_that_a_limit_was_held():
+    held = omp.procedure("omp18", when_missing="hold")
+    advice = omp.advise(held, sardine_biomass=[np.nan] + [800] * 1000, previous_sardine_tac=70)
+    assert advice["sardine_tac"][:2].tolist() == pytest.approx([70, 99.2])
+    assert any("holds last year's" in note for note in advice.attrs["notes"])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_later_change_of_productivity_is_noted_without_a_warning():
+    poor, biased = (
+        omp.simulate("omp18", omp.model("omp18", later={2025: change}), replicates=2).statistics().attrs["notes"]
+        for change in ({"sardine_recruitment": 5}, {"catch_bias": 1.1})
+    )
+    assert poor == ["The sardine carrying capacity changes during the run, but ratios to it use that of the start."]
+    assert biased == []

@@ -109,3 +109,27 @@ def test_a_statistic_of_a_control_parameter_follows_its_schedule():
 def test_a_bad_schedule_is_refused(arguments, message):
     with pytest.raises(omp.InputError, match=message):
         omp.procedure("omp18", **arguments)
+
+
+def test_last_years_tac_is_judged_by_last_years_cap():
+    rising = omp.procedure("omp18", schedule={"sardine_maximum": {2019: 100, 2021: 300}})
+    for year, warned in ((2020, True), (2022, False)):
+        advice = omp.advise(rising, year=year, sardine_biomass=2000, previous_sardine_tac=250)
+        assert any("could only" in note for note in advice.attrs["notes"]) == warned
+
+
+def test_a_value_is_checked_against_the_schedule_that_comes_with_it():
+    candidate = omp.procedure("omp18", sardine_stable=300, schedule={"sardine_maximum": {2019: 400}})
+    assert omp.advise(candidate, year=2020, sardine_biomass=800, previous_sardine_tac=65)["sardine_tac"][0] == 300
+
+
+def test_a_functions_default_replaces_it_as_the_warning_says(rising):
+    with pytest.warns(UserWarning, match="changes beta"):
+        own = omp.procedure(rising, sardine_tac=lambda sardine_biomass, beta=0.3: beta * sardine_biomass)
+    assert omp.advise(own, **SURVEYS)["sardine_tac"].tolist() == pytest.approx([240] * 7)
+
+
+def test_the_list_of_parameters_shows_it(file, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main(["list", str(file)])
+    assert "0.1 in 2020 → 0.2 in 2024" in capsys.readouterr().out

@@ -37,7 +37,7 @@ def request(procedure: Procedure, data: Data | None, year: Any, settings: Settin
         known = inputs_from_history(frame, year)
     except InputError as error:
         raise InputError(f"{history.source}: {error}") from None
-    notes += _gaps(rows, indices, year, procedure.parameters["slope_years"])
+    notes += _gaps(rows, indices, year, vars(procedure.record_in(year))["slope_years"])
     origins = {
         "previous_tac": f"{history.source}, the TAC of {year - 1}",
         "paradoxus_share": f"{history.source}, the catches of {year - 2}",
@@ -47,9 +47,10 @@ def request(procedure: Procedure, data: Data | None, year: Any, settings: Settin
 
 
 def _indices_used(procedure: Procedure) -> list[str]:
-    """Those that have a weight in a slope, or that a user's function names."""
+    """Those that have a weight in a slope in any year, or that a user's function names."""
     named = {name for part in procedure.functions for name in procedure.steps[part].needs}
-    return [name for name in INDICES if procedure.parameters[f"weight_{name}"] or name in named]
+    weights = procedure.parameters | {name: max(points.values()) for name, points in procedure.schedule.items()}
+    return [name for name in INDICES if weights[f"weight_{name}"] or name in named]
 
 
 def _gaps(rows: pd.DataFrame, indices: list[str], year: int, span: int) -> list[str]:
@@ -75,9 +76,9 @@ def _earlier(rows: pd.DataFrame, year: int) -> tuple[dict[str, Any], ...]:
     )
 
 
-def possible(procedure: Procedure, known: Known) -> dict[str, tuple[Array, Array]]:
+def possible(values: Known, known: Known) -> dict[str, tuple[Array, Array]]:
     """The limits on change, from the TAC before last year's."""
-    earlier, values = known["history"].years, procedure.parameters
+    earlier = known["history"].years
     before = earlier[-1]["previous_tac"] if earlier else np.nan
     return {"previous_tac": allowed_range(before, values["max_decrease"], values["max_increase"])}
 

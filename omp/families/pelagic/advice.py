@@ -33,9 +33,9 @@ def settled(procedure: Procedure, known: Known) -> dict[str, Array]:
     return {"sardine_tac": np.where(low == high, low, np.nan)}
 
 
-def possible(procedure: Procedure, known: Known) -> dict[str, tuple[Array, Array]]:
+def possible(values: Known, known: Known) -> dict[str, tuple[Array, Array]]:
     """The floors and caps of the TACs. Only OMP-18 has a floor that holds at any biomass."""
-    values, multiplier = procedure.parameters, known.get("previous_multiplier", 1.0)
+    multiplier = known.get("previous_multiplier", 1.0)
     least, most = values.get("sardine_minimum", 0.0), values.get("sardine_maximum", math.inf)
     return {
         "previous_sardine_tac": (multiplier * least, np.maximum(multiplier, 1.0) * most),

@@ -100,6 +100,7 @@ class Fishery(base.Fishery):
     catch is split by what each offers.
     """
 
+    changes_in_place = False
     derived = {  # noqa: RUF012
         "catch": lambda run: run["paradoxus_catch"] + run["capensis_catch"],
         "cpue_to_2003_2005": lambda run: run["cpue"] / _in_years(run, "cpue", *CPUE_BASE_YEARS),

@@ -34,6 +34,7 @@ class Fishery(base.Fishery):
     """Anchovy and sardine, linked by the young sardine that are caught with anchovy."""
 
     p: Parameters
+    changes_in_place = False
     unseen = {  # noqa: RUF012
         **dict.fromkeys(["anchovy recruits", "west recruits", "south recruits"], 1),
         **dict.fromkeys(["anchovy threshold", "sardine threshold"], _NEVER),
@@ -77,6 +78,12 @@ class Fishery(base.Fishery):
         for old, new in zip(before, (self.anchovy.stock, self.sardine.west, self.sardine.south), strict=True):
             if old and new:
                 new.numbers = old.numbers
+        now = self.anchovy.constants | self.sardine.constants
+        for species in _SPECIES:
+            name = f"{species}_capacity"
+            remark = f"The {species} carrying capacity changes during the run, but ratios to it use that of the start."
+            if remark not in self.remarks and not np.array_equal(now[name], self.constants[name]):
+                self.remarks.append(remark)
 
     def _aimed(self, known: Mapping[str, Any], name: str, year: int) -> Array:
         """Return the catch that the fleet aims at under a TAC. The catches before the procedure are as given."""
