@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 ByYear = Mapping[int, Mapping[str, float]]
 #: Stands for `Noise.numbers` among the streams.
 NUMBERS = "replicate numbers"
+#: The parameters that never act in a real year.
+_AHEAD = {"last_year", "missed_surveys", "survey_miss_chance"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ class RealYears:
 
 def fingerprint(record: Any, later: Mapping[int, Mapping[str, Any]], last: int) -> str:
     """Sum up the parameters that act until the year ``last``. One that is added with a default changes nothing."""
-    values = record.model_dump(mode="json", exclude_defaults=True, exclude={"last_year"})
+    values = record.model_dump(mode="json", exclude_defaults=True, exclude=_AHEAD)
     return _digest(values, {year: changes for year, changes in later.items() if year <= last})
 
 
