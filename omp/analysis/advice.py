@@ -124,7 +124,7 @@ class Worked:
             *advice_notes.of_the_other_reading(request, limits),
         ]
         self.limits.attrs = {"notes": [self.refusal, *notes] if self.refusal else notes, "columns": request.cases.read}
-        batches[-1].decided["history"].hand_back()
+        batches[-1].decided["history"].copies.hand_back()
 
     def _needs(self, batches: list[Batch]) -> tuple[str, list[str]]:
         """If there is no TAC at all, set what the first of them need apart from the other notes."""

@@ -19,7 +19,7 @@ MAX_NOTES = 8  # of one kind
 
 
 def _where(request: Request, positions: Collection[int]) -> str:
-    if len(request.cases) in (1, len(positions)):
+    if len(request.cases) == 1 or np.array_equal(sorted(positions), request.shown):
         return ""
     names = [request.name(position) for position in sorted(positions)[:MAX_NOTES]]
     more = f" and {len(positions) - MAX_NOTES} more" if len(positions) > MAX_NOTES else ""

@@ -53,7 +53,7 @@ def sweep(
     check_options(replicates, seed)
     check_workers(jobs, scheduler)
     base = procedures.procedure(procedure)
-    given = models.several(base.model if each is None else each for each in _listed("model", model))
+    given = models.several(paired(base, None)[1] if each is None else each for each in _listed("model", model))
     operating = [paired(base, each)[1] for each in given]
     names = None if statistics is None else list(dict.fromkeys(listed(_listed("statistics", statistics))))
     if clash := set(names or ()) & set(grid):

@@ -189,7 +189,7 @@ class Fishery(ABC):
         self.years = self.advice_years
         #: The years that the statistics cover.
         self.window = self.advice_years
-        #: What a reader of the results should be warned of, and what need only be noted beside them.
+        #: What a reader of the results should be warned of, and what need only be noted, after the model's label.
         self.notes: list[str] = []
         self.remarks: list[str] = []
         #: The parameters that take over at the start of a year.

@@ -101,7 +101,6 @@ def _user_step(rule: Rule, limit: str, function: Recorded, parameters: Collectio
         function=function,
         needs=tuple(needs),
         optional=tuple(optional),
-        traced=True,
         family=rule.declared,
         limit=limit,
         stage=limit,

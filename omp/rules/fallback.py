@@ -91,11 +91,9 @@ class _Series:
 
     def filled(self) -> dict[str, Any]:
         """Return them with each gap filled. One that the others have long outlived has ended, and is left as it is."""
-        newest = max((year for index in self._indices.values() for year in index), default=0)
-        each = {
-            name: index.filled(self._latest[name]) if max(index, default=0) > newest - _ENDED else index
-            for name, index in self._indices.items()
-        }
+        newest = {name: index.newest() for name, index in self._indices.items()}
+        since = reduce(np.maximum, newest.values(), 0) - _ENDED
+        each = {name: index.filled(self._latest[name], newest[name] > since) for name, index in self._indices.items()}
         return {name: each[name] if name in each else {n: each[n] for n in value} for name, value in self.given.items()}
 
     def with_gaps(self) -> list[str]:

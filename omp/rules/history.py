@@ -46,10 +46,6 @@ class Past:
         """Close a year."""
         self.years.append({name: value for name, value in known.items() if name != "history"})
 
-    def hand_back(self) -> None:
-        """Close a run, and let the user see any record that their functions kept."""
-        self.copies.hand_back()
-
     def until(self, now: Mapping[str, Any]) -> list[Mapping[str, Any]]:
         """Return what was known in every year so far, including those that were left out."""
         if not self.years:

@@ -51,8 +51,19 @@ class Index(dict[int, Array]):
         other.partial, other.taken_from = set(self.partial), dict(self.taken_from)
         return other
 
-    def filled(self, last: int) -> "Index":
-        """Return a copy in which each gap, up to the year ``last``, has the value before it."""
+    def newest(self) -> Array:
+        """Return the year of the latest value, in each case."""
+        found: Array = 0
+        for year in sorted(self, reverse=True):
+            found = np.maximum(found, np.where(np.isnan(self[year]), 0, year))
+            if found.all():
+                break
+        return found
+
+    def filled(self, last: int, cases: Array = True) -> "Index":
+        """Return a copy in which each gap, up to the year ``last``, has the value before it in these cases."""
+        if not np.any(cases):
+            return self
         other = Index(self.name, [(year, self[year]) for year in sorted(self)[:1]])
         for year in range(min(self, default=last) + 1, last + 1):
             other[year] = self.get(year, other[year - 1])
@@ -60,7 +71,9 @@ class Index(dict[int, Array]):
                 other[year] = np.where(np.isnan(self[year]), other[year - 1], self[year])
             elif year not in self:
                 other.taken_from[year] = other.taken_from.get(year - 1, year - 1)
-        return other
+        if np.all(cases):
+            return other
+        return Index.of(self.name, {year: np.where(cases, other[year], self.get(year, np.nan)) for year in other})
 
     def slope_weights(self, years: range) -> dict[int, Array]:
         """Return the weights that turn the logarithms into a least-squares slope, for the years with a value.

@@ -151,7 +151,7 @@ def _manage(procedure: Procedure, model: Model, noise: Noise, hand_back: bool = 
             past.add(known)
         carried = family.carried(known)
     if hand_back:
-        past.hand_back()
+        past.copies.hand_back()
     return fishery
 
 
@@ -179,7 +179,7 @@ def _finished(run: Run) -> Run:
         run.notes += review(run)
     for note in run.notes:
         warnings.warn(note, stacklevel=3)
-    run.notes += run._fishery.remarks
+    run.notes += [f"Under {run.model.label}, {remark}" for remark in run._fishery.remarks]
     return run
 
 

@@ -145,3 +145,8 @@ def test_one_bad_candidate_is_named_with_its_point_and_year():
         omp.sweep(omp.procedure("omp18", sardine_tac=falling), start=[100, 10, 50], **FEW)
     with pytest.raises(omp.InputError, match="At sardine_stable = 250"):
         omp.sweep("omp18", sardine_stable=[50, 250], **FEW)
+
+
+def test_a_rule_without_a_model_says_how_to_get_one():
+    with pytest.raises(omp.InputError, match="omp condition"):
+        omp.sweep("stock-slope", target=[0, 0.1])

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import omp
+from omp.rules.series import Index
 
 FEW = {"replicates": 40}
 
@@ -201,5 +202,23 @@ def test_a_later_change_of_productivity_is_noted_without_a_warning():
         omp.simulate("omp18", omp.model("omp18", later={2025: change}), replicates=2).statistics().attrs["notes"]
         for change in ({"sardine_recruitment": 5}, {"catch_bias": 1.1})
     )
-    assert poor == ["The sardine carrying capacity changes during the run, but ratios to it use that of the start."]
+    assert len(poor) == 1
+    assert poor[0].endswith("2025), the sardine carrying capacity changes, but ratios to it use that of the start.")
     assert biased == []
+
+
+def test_an_index_ends_in_a_replicate_as_it_would_in_a_sheet():
+    index = Index.of("survey", {2010: np.array([1.0, 1.0]), 2012: np.array([np.nan, 2.0])})
+    assert index.newest().tolist() == [2010, 2012]
+    filled = index.filled(2013, cases=np.array([False, True]))
+    assert np.array_equal(list(filled.values()), [[1, 1], [np.nan, 1], [np.nan, 2], [np.nan, 2]], equal_nan=True)
+
+
+def test_a_survey_that_fills_a_gap_keeps_its_gear():
+    """That of 2006 was made with the old gear."""
+    history = blanked([2007], "survey")
+    by_hand = history.assign(**history.filter(like="survey").ffill())
+    by_hand.loc[by_hand["year"].isin([2007, 2008]), "gear_south"] = "old"
+    by_hand.loc[by_hand["year"] == 2007, "gear_west"] = "old"
+    advice = omp.advise(omp.procedure("hake-a1a", when_missing="last-survey"), history)
+    assert advice["tac"][0] == pytest.approx(omp.advise("hake-a1a", by_hand)["tac"][0])

@@ -81,7 +81,7 @@ class Fishery(base.Fishery):
         now = self.anchovy.constants | self.sardine.constants
         for species in _SPECIES:
             name = f"{species}_capacity"
-            remark = f"The {species} carrying capacity changes during the run, but ratios to it use that of the start."
+            remark = f"the {species} carrying capacity changes, but ratios to it use that of the start."
             if remark not in self.remarks and not np.array_equal(now[name], self.constants[name]):
                 self.remarks.append(remark)
 

@@ -23,6 +23,7 @@ def run_of(procedure="omp14-cmp2", **variables):
         history={name: dict(zip(years, values, strict=True)) for name, values in columns.items()},
         derived={},
         constants={},
+        notes=[],
     )
     return Run(omp.procedure(procedure), omp.model("omp14"), fishery)
 
