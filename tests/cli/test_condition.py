@@ -23,6 +23,13 @@ def test_a_saved_model_gives_the_run_of_the_fit_and_a_tuned_rule_keeps_its_value
     assert "not set" not in advice.err
 
 
+@pytest.mark.parametrize("options", ["", "--prior r=0.4,0.5", "--prior r=0.4,0.5 --set shape=1"])
+def test_the_example_stock_can_be_rebuilt_by_the_slope_rule(run, options):
+    run(f"condition stock.csv {options} --save stock.toml")
+    tuned = run("tune stock-slope --model stock.toml --statistic biomass_to_msy --target 1.2 --format json")
+    assert tuned.records[0]["achieved"] == pytest.approx(1.2, abs=0.005)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
