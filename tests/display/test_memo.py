@@ -126,6 +126,7 @@ def test_a_stocks_memo_is_in_the_unit_of_its_catches_and_draws_its_rule(tmp_path
     limits = memo("stock-slope", DATA / "examples" / "stock.csv", output=tmp_path / "memo.html")
     headings, tac = rows(page_of(tmp_path / "memo.html").table)
     assert headings == ["Limit", "Last year", "Recommended", "Change"]
+    assert "Rademeyer" in page_of(tmp_path / "memo.html").text
     assert float(tac[2]) == pytest.approx(limits["tac"][0], rel=1e-5)
     ((line, _),) = drawn
     assert line[[0, -1], 1] == pytest.approx([0.9 * float(tac[1]), 1.1 * float(tac[1])])
