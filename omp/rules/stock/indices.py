@@ -1,7 +1,7 @@
 """What a rule reads from a stock's indices. A year may be absent from one, or NaN in some replicates."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Mapping
 from typing import Annotated, Any
 
 import numpy as np
@@ -33,49 +33,38 @@ def _from_text(given: Any) -> Any:
 ByIndex = Annotated[dict[str, NonNegative], BeforeValidator(_from_text)]
 
 
-def _recent(index: Index, last: int, span: int, least: int) -> Iterator[tuple[int, Array, Array]]:
-    """Go back over ``span`` years from ``last``, and on until there are ``least`` values. Mark the cases that count."""
-    count = 0
+def recent(index: Index, last: int, span: int, least: int = 0) -> Index:
+    """Go back over ``span`` years from ``last``, and on until there are ``least`` values. Any after those is NaN."""
+    found, count = Index(index.name), 0
     for year in sorted((year for year in index if year <= last), reverse=True):
         wanted = (year > last - span) | (count < least)
         if not np.any(wanted):
-            return
-        counts = wanted & ~np.isnan(index[year])
-        count = count + counts
-        yield year, np.where(counts, index[year], 1.0), counts
-
-
-def years_used(index: Index, last: int, span: int) -> list[int]:
-    """List the years through which `slope` fits its line."""
-    return sorted(year for year, _, _ in _recent(index, last, span, MIN_POINTS))
+            break
+        found[year] = np.where(wanted, index[year], np.nan)
+        if (missing := np.isnan(found[year])).any():
+            found.partial.add(year)
+        count = count + ~missing
+    return found
 
 
 def is_current(index: Index, last: int, span: int) -> Array:
     """Mark the cases in which an index has any value in a span of years."""
-    return sum(counts for _, _, counts in _recent(index, last, span, 0)) > 0
+    return sum(~np.isnan(value) for value in recent(index, last, span).values()) > 0
 
 
 def slope(index: Index, last: int, span: int) -> Array:
     """Regress the logarithm on year, reaching back for three values if need be. It is NaN if there are fewer."""
-    count = x = xx = y = xy = np.zeros(())
-    # Logarithms are measured from the first value, so that a flat index has a slope of exactly zero.
-    first = next(iter(index.values()), 1.0)
-    for year, value, counts in _recent(index, last, span, MIN_POINTS):
-        age, log = np.where(counts, year - last, 0), np.where(counts, np.log(value / first), 0)
-        count, x, xx, y, xy = count + counts, x + age, xx + age**2, y + log, xy + age * log
-    return (count * xy - x * y) / np.where(count >= MIN_POINTS, count * xx - x**2, np.nan)
+    used = recent(index, last, span, MIN_POINTS)
+    return used.slope(range(min(used), last + 1)) if len(used) >= MIN_POINTS else np.nan
 
 
 def level(index: Index, last: int, span: int = LEVEL_YEARS) -> Array:
     """Return the mean over a span of years, or else the latest value before them. It is NaN if there is none."""
-    total = count = np.zeros(())
-    for _, value, counts in _recent(index, last, span, 1):
-        total, count = total + np.where(counts, value, 0), count + counts
-    return total / np.where(count, count, np.nan)
+    return weighted_mean(recent(index, last, span, 1), {})
 
 
-def weighted_mean(values: dict[str, Array], weights: dict[str, float]) -> Array:
-    """Average over the indices that have a value. An index that is given no weight has a weight of 1."""
+def weighted_mean(values: Mapping[Any, Array], weights: Mapping[Any, float]) -> Array:
+    """Average the values that are not NaN. One that is given no weight has a weight of 1."""
     total = sum(weights.get(name, 1) * np.nan_to_num(value) for name, value in values.items())
     weight = sum(np.where(np.isnan(value), 0, weights.get(name, 1)) for name, value in values.items())
     return total / np.where(weight, weight, np.nan)

@@ -34,18 +34,14 @@ class Parameters(base.Parameters):
         return {}
 
 
-def of_current(p: Parameters, year: int, index: Index, value: Array) -> Array:
-    """Blank what comes from an index that has no value in the last ``slope_years``."""
-    return np.where(read.is_current(index, year - p.lag, p.slope_years), value, np.nan)
-
-
 def slope(p: Parameters, year: int, indices: Mapping[str, Index], trace: Trace | None = None) -> Array:
     """I.3: the weighted mean of the indices' trends. It is NaN if none of them is current."""
     last, slopes = year - p.lag, {}
     for name, index in indices.items():
-        slopes[name] = of_current(p, year, index, read.slope(index, last, p.slope_years))
+        current = read.is_current(index, last, p.slope_years)
+        slopes[name] = np.where(current, read.slope(index, last, p.slope_years), np.nan)
         if trace:
-            years = listed(read.years_used(index, last, p.slope_years))
+            years = listed(sorted(read.recent(index, last, p.slope_years, MIN_POINTS)))
             trace.value("I.3", f"Slope of {name} over {years}", slopes[name])
             left_out = np.isnan(slopes[name]).any()
             trace.remark("Left out, for want of recent values" if left_out else f"Slopes over {years}", name)
@@ -65,7 +61,7 @@ def trend_catch(p: Parameters, previous_tac: Array, slope: Array, trace: Trace |
 
 
 def intended_catch(p: Parameters, trend_catch: Array) -> Array:
-    """Return the TAC before the limits on change."""
+    """The TAC before the limits on change."""
     return trend_catch
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from omp.errors import InputError
@@ -40,7 +41,7 @@ def target_level(p: Parameters, year: int, indices: Mapping[str, Index], trace: 
     levels = {}
     for name, index in indices.items():
         ratio = read.level(index, year - p.lag) / read.level(index, p.reference_year)
-        levels[name] = slope.of_current(p, year, index, ratio)
+        levels[name] = np.where(read.is_current(index, year - p.lag, p.slope_years), ratio, np.nan)
         if trace:
             trace.value("I.5", f"Level of {name}, over that of the three years to {p.reference_year}", levels[name])
     level = read.weighted_mean(levels, p.weights) / p.theta
