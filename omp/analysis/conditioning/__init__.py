@@ -13,7 +13,7 @@ from omp.analysis.conditioning.fit import Fit, fitted
 from omp.analysis.conditioning.priors import chosen
 from omp.errors import InputError
 from omp.families.stock.sheets import read_stock
-from omp.models.stock.series import check_for_fitting
+from omp.sheets.sources import Settings
 from omp.simulation.loop import SEED, check_options
 
 DRAWS, MAX_DRAWS = 1000, 10_000
@@ -45,10 +45,9 @@ def condition(
     if not isinstance(draws, Integral) or not 2 <= draws <= MAX_DRAWS:
         raise InputError(f"draws is {draws!r}, but it should be a whole number from 2 to {MAX_DRAWS}.")
     given = chosen({} if priors is None else priors, fixed)
-    read = read_stock(data, sheet, columns or {})
-    check_for_fitting(read.series, read.fault)
+    series, read = read_stock(data, Settings(sheet, columns), {}, to_fit=True)
     name = Path(data).stem if isinstance(data, str | PathLike) and str(data) != "-" else "stock"
-    fit = fitted(name, read.series, given, int(draws), seed)
+    fit = fitted(name, series, given, int(draws), seed)
     doubts = [text.removeprefix(WARNING) for text in read.notes if text.startswith(WARNING)]
     doubts += diagnostics.warnings(fit)
     for text in doubts:

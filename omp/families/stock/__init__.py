@@ -38,12 +38,8 @@ def settle(procedure: Procedure, model: Model) -> Procedure:
 
 def never_opens(run: Run) -> list[str]:
     """Warn of a rule that starts from a closed fishery, and cannot open it."""
-    tacs = run["tac"][run.years >= run.first_advice_year - 1]
-    if (
-        run.procedure.family != "stock"
-        or run.model.record.series.tacs()[run.model.record.series.years[-2]]
-        or tacs.any()
-    ):
+    last_real = run.model.record.series.tacs()[run.model.record.series.years[-2]]
+    if last_real or run.procedure.family != "stock" or run["tac"][run.years >= run.first_advice_year - 1].any():
         return []
     return [
         f"The last real TAC or catch is 0, and under {run.procedure.label} the TAC stays 0: limits on change, and "

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from omp.families.advice import Advice, Known, Request
-from omp.families.stock.sheets import read_history
+from omp.families.stock.sheets import read_stock
 from omp.rules.procedures import Procedure
 from omp.rules.stock.base import settled
 from omp.sheets.cases import one_year
@@ -15,7 +15,7 @@ from omp.sheets.sources import Data, Settings
 
 def request(procedure: Procedure, data: Data | None, year: Any, settings: Settings, keywords: Known) -> Request:
     """Read the history. Unless a year is asked for, the advice is for the one after the last catch or TAC."""
-    series, read = read_history(data, settings, keywords)
+    series, read = read_stock(data, settings, keywords)
     year = max(series.tacs(), default=0) + 1 if year is None else one_year(year)
     known = series.known(year)
     if year - 1 not in series.by_year("tac"):

@@ -5,7 +5,7 @@ from typing import Any
 
 from omp.core.observables import Monitoring, Observable
 from omp.core.quantities import label
-from omp.families.stock.sheets import read_history
+from omp.families.stock.sheets import read_stock
 from omp.models.stock import Parameters
 from omp.sheets.sheet import Sheet
 from omp.sheets.sources import Data, Settings
@@ -24,7 +24,7 @@ class StockMonitoring(Monitoring):
 
     def read(self, data: Data | None, settings: Settings, keywords: Mapping[str, Any]) -> Sheet:
         """Read the sheet as `omp condition` does."""
-        return read_history(data, settings, keywords)[1]
+        return read_stock(data, settings, keywords)[1]
 
 
 MONITORING = StockMonitoring()

@@ -131,7 +131,7 @@ def check_for_fitting(series: Series, fault: Fault) -> None:
         given = list(series.by_year(name))
         if len(given) < MIN_POINTS:
             found = f"values only in {' and '.join(map(str, given))}" if given else "no values"
-            problem = f"{name} has {found}, but an index needs at least {MIN_POINTS}"
+            problem = f"{name} has {found}, but an index needs at least {MIN_POINTS}. Fill in its column, or delete it"
             raise fault(problem, name, _first(frame[name].notna()))
 
 

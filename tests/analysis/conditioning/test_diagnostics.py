@@ -128,6 +128,18 @@ def test_columns_may_be_named_and_the_last_row_may_have_only_an_index(sheet):
     assert any("2019 has no catch" in note for note in fit.notes)
 
 
+def test_an_indexs_errors_are_never_fitted_as_an_index(sheet):
+    errors = ["surveyCV", "index0cv", "cpueSE", "index0_sd", "Survey1SD", "cpue lower"]
+    notes = omp.advise("stock-slope", sheet.assign(**dict.fromkeys(errors, 0.2), survey2b=1.0)).attrs["notes"]
+    assert f"Columns not used: {', '.join(map(repr, errors))}." in notes
+
+
+@pytest.mark.parametrize(("factor", "warned"), [(1000, True), (0.001, True), (3, False)])
+def test_tacs_in_another_unit_than_the_catches_are_warned_of(sheet, factor, warned):
+    notes = omp.advise("stock-slope", sheet.assign(tac=factor * sheet["catch"])).attrs["notes"]
+    assert any("taken to be in one unit" in note for note in notes) == warned
+
+
 def test_peels_see_nothing_later_and_give_mohns_rho_and_the_skill(sheet):
     sheet = sheet[:14]  # the largest catch comes late, so even the default prior of capacity must not see it
     fit = omp.condition(sheet)

@@ -109,7 +109,7 @@ def test_a_cv_adds_its_variance_to_that_of_the_index(sheet):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("years", "indices"), [(500, 1), (30, 20)])
+@pytest.mark.parametrize(("years", "indices"), [(500, 1), (30, 20), pytest.param(500, 20, marks=pytest.mark.release)])
 def test_the_largest_sheets_are_fitted(simulate, years, indices):
     sheet, _ = simulate(4, years=years, indices=indices, peak=0.22)
     fit = omp.condition(sheet)
