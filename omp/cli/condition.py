@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from omp.cli import options, sheet_options
-from omp.errors import InputError, unknown
+from omp.errors import InputError
 
 
 def condition(
@@ -39,12 +39,11 @@ def condition(
     options.check_extra("--report", report, (".html", ".htm"), out.output)
 
     from omp.analysis import conditioning
-    from omp.analysis.conditioning.priors import DEFAULTS
+    from omp.analysis.conditioning.priors import chosen
 
     priors = {name: _pair(name, text) for name, text in options.assignments(prior, "--prior", "r=0.4,0.5").items()}
     fixed = {name: options.value(text) for name, text in options.assignments(fix, "--set", "shape=1").items()}
-    if strange := fixed.keys() - DEFAULTS.keys():  # before it is taken for another keyword
-        raise unknown("parameter of a stock:", min(strange), DEFAULTS)
+    chosen(priors, fixed)  # refuse a strange name before it is taken for another keyword
     with options.noting() as notes:
         fit = conditioning.condition(file, priors=priors, draws=draws, seed=seed, **settings, **fixed)
         target.send(fit.estimates)

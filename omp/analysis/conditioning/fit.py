@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -71,15 +72,12 @@ class Fit:
     @cached_property
     def _tables(self) -> dict[str, str]:
         used = pd.DataFrame([(name, *prior) for name, prior in self.priors.items()], columns=["name", *Prior._fields])
-        # One format for a whole row is several times as fast as pandas.
-        row = ",".join(["%.7g"] * self.draws.shape[1])
-        lines = [
-            ",".join(self.draws.columns),
-            *(row % tuple(values) for values in self.draws[: self.kept].to_numpy().tolist()),
-        ]
-        small = {"priors": used, "data": self.series.frame}
-        return {name: frame.to_csv(index=False, lineterminator="\n") for name, frame in small.items()} | {
-            "draws": "\n".join(lines) + "\n"
+        draws = io.StringIO()  # NumPy writes them several times as fast as pandas
+        np.savetxt(draws, self.draws[: self.kept], "%.7g", ",", header=",".join(self.draws.columns), comments="")
+        return {
+            "priors": used.to_csv(index=False, lineterminator="\n"),
+            "data": self.series.frame.to_csv(index=False, lineterminator="\n"),
+            "draws": draws.getvalue(),
         }
 
     @cached_property

@@ -109,7 +109,7 @@ class Figures:
         shown = [name for name in trial.headline if not trial.describe(name).probability] or trial.headline
         for name in shown[:_MOST_PANELS]:
             about, count = trial.describe(name), len(trial.letters)
-            ax = pages.panel(f"{about.label} ({about.unit})" if about.unit else about.label, 0.9 + 0.28 * count)
+            ax = pages.panel(curves.with_unit(about.label, about.unit), 0.9 + 0.28 * count)
             for position, kept in enumerate(self._kept):
                 if not isinstance(found := kept[name, window], str):
                     _box(ax, position, found.samples, self._colour(position))

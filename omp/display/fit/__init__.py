@@ -11,7 +11,7 @@ from omp.analysis.conditioning.fit import Fit
 from omp.core.resources import write_atomic
 from omp.display import pages
 from omp.display.fit import pictures
-from omp.display.layout import Grid, frame_grid
+from omp.display.layout import Grid, frame_grid, number
 
 
 def fit_report(fit: Fit, output: str | PathLike[str]) -> None:
@@ -23,15 +23,16 @@ def page(fit: Fit) -> str:
     """Return the report's HTML."""
     peels = retrospective.peels(fit)
     revisions, forecasts = retrospective.revisions(fit, peels), retrospective.forecasts(fit, peels)
+    estimates = fit.estimates.set_index("quantity").map(number, figures=3).rename_axis(None)
     return pages.render(
         "fit/report.html",
         title=f"A production model fitted to {fit.name}",
         fit=fit,
         years=fit.series.years,
-        estimate=fit.estimates.set_index("quantity").map(_rounded).to_dict("index"),
+        estimate=estimates.to_dict("index"),
         below_msy=(fit.path("biomass_to_msy")[-1] < 1).mean(),
         overfishing=(fit.path("harvest_to_msy")[-1] > 1).mean(),
-        estimates=_estimates(fit),
+        estimates=_estimates(estimates),
         peels=peels,
         rough=[peel.series.years[-2] for peel in peels if peel.effective_draws < len(peel.draws)],
         revisions=_revisions(revisions),
@@ -42,13 +43,7 @@ def page(fit: Fit) -> str:
     )
 
 
-def _rounded(value: float) -> str:
-    """Three significant figures, with an exponent only for a very small number."""
-    return f"{value:.3g}" if value < 1000 else f"{float(f'{value:.3g}'):,.0f}".replace(",", "\N{NO-BREAK SPACE}")
-
-
-def _estimates(fit: Fit) -> Grid:
-    table = fit.estimates.set_index("quantity").map(_rounded).rename_axis(None)
+def _estimates(table: pd.DataFrame) -> Grid:
     columns = {"median": "Median", "p5": "5%", "p95": "95%", "mode": "Mode"}
     return frame_grid(table[list(columns)].rename(index=pictures.TITLES, columns=columns), index=True)
 

@@ -20,19 +20,15 @@ class Table:
 
     def __repr__(self) -> str:
         """Be short, and yet differ between any two tables, since a model's key is made of this."""
-        return f"<table of {len(self._frame)} rows, {self._digest}>"
+        return f"<table of {len(self.text.strip().splitlines()) - 1} rows, {self._digest}>"
 
     @cached_property
     def _digest(self) -> str:
         return hashlib.sha256(self.text.encode()).hexdigest()[:12]
 
-    @cached_property
-    def _frame(self) -> pd.DataFrame:
-        return pd.read_csv(io.StringIO(self.text), skipinitialspace=True)
-
     def frame(self) -> pd.DataFrame:
-        """Return a copy of the table."""
-        return self._frame.copy()
+        """Read the table."""
+        return pd.read_csv(io.StringIO(self.text), skipinitialspace=True)
 
 
 def _table(given: Any) -> Table:
