@@ -124,6 +124,7 @@ def _goals(
     family: "Family", shares: dict[str, float | None], catch: float | None, windowed: bool, relative: bool
 ) -> list[tuple[str, float]]:
     """The statistic and the level that each of the flags asks for."""
+    from omp.core.quantities import MASS
     from omp.simulation.statistics import describe
 
     goals = []
@@ -132,12 +133,13 @@ def _goals(
             continue
         if flag not in family.targets:
             usual = "".join(f"{_flag(each)}, or " for each in family.targets)
-            raise InputError(f"{_flag(flag)} is not for {family.label}. Give {usual}--statistic and --target.")
+            raise InputError(f"{_flag(flag)} does not apply. For {family.label}, give {usual}--statistic and --target.")
         statistic = family.targets[flag]
         if flag in shares and not relative and not 0 <= level <= 1:
             raise InputError(f"The target for {statistic} is {level:g}, but it should be from 0 to 1, as in 0.15.")
         if not 0 <= level <= (limit := family.limits[0]).most:
-            usual = f"in {limit.unit.name}, from 0 to {limit.most:g}" if limit.most < math.inf else "zero or more"
+            unit = "thousand tonnes" if limit.unit == MASS else limit.unit.name
+            usual = f"in {unit}, from 0 to {limit.most:g}" if limit.most < math.inf else "zero or more"
             raise InputError(f"{_flag(flag)} is {level:g}, but it should be {usual}.")
         own_years = describe(family, statistic).own_years
         goals.append((own_years[2] if own_years and windowed else statistic, level))
