@@ -222,3 +222,9 @@ def test_a_survey_that_fills_a_gap_keeps_its_gear():
     by_hand.loc[by_hand["year"] == 2007, "gear_west"] = "old"
     advice = omp.advise(omp.procedure("hake-a1a", when_missing="last-survey"), history)
     assert advice["tac"][0] == pytest.approx(omp.advise("hake-a1a", by_hand)["tac"][0])
+
+
+@pytest.mark.parametrize("model", ["omp18", "hake-rsa"])
+def test_the_years_of_missed_surveys_hold_for_the_whole_run(model):
+    with pytest.raises(omp.InputError, match="missed_surveys holds for the whole of a run"):
+        omp.model(model, later={2025: {"missed_surveys": [2022]}})

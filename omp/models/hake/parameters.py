@@ -39,7 +39,7 @@ _MEMBERS = {"RSa": _RSA, "RS1": _RSA[:1], "RSb": [(-3, -3, 3, -3, 3, -3), (3, 3,
 #: What sets the members, their past or the calendar.
 _WHOLE_RUN = frozenset(
     """
-    members last_year capacity_delay inshore_share paradoxus_share catch_fall_year catch_2000 tac_2010
+    missed_surveys members last_year capacity_delay inshore_share paradoxus_share catch_fall_year catch_2000 tac_2010
     depletion_paradoxus depletion_capensis depletion_spread_paradoxus depletion_spread_capensis
     ratio_2007_least ratio_2007_most ratio_2007_skew past_recruitment_capensis
     young_recruitment_paradoxus young_recruitment_capensis young_spread_paradoxus young_spread_capensis

@@ -26,7 +26,7 @@ _WHOLE_RUN = frozenset(
     sardine_start_biomass sardine_start_uncertainty sardine_start_mortality sardine_last_residual
     sardine_earlier_residual south_start_biomass south_start_mortality movement_start
     first_sardine_survey first_anchovy_survey previous_sardine_tac previous_anchovy_tac
-    run_in_sardine_catch run_in_west_share run_in_anchovy_catch
+    run_in_sardine_catch run_in_west_share run_in_anchovy_catch missed_surveys
     risk sardine_risk_measure anchovy_capacity_basis sardine_capacity_basis lowest_combined_biomass
     anchovy_threshold anchovy_threshold_uncertainty sardine_threshold sardine_threshold_uncertainty west_threshold_share
     penguin_threshold penguin_growth penguin_sensitivity
