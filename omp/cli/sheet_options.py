@@ -53,7 +53,7 @@ Settings = Annotated[
 
 
 def report(result: "pd.DataFrame", file: Path | None, lead: str, family: "Family | None" = None) -> None:
-    """Say which columns were read, which years the result is for, and then the notes."""
+    """Say which columns were read, which years the result is for, the notes, and last the warnings."""
     lines = []
     if file:
         read = [(repr(each["heading"]), each["input"], each["unit"]) for each in result.attrs["columns"]]
@@ -66,7 +66,8 @@ def report(result: "pd.DataFrame", file: Path | None, lead: str, family: "Family
             lines.append(f"{lead} {_span(result['year'])}{rests}.")
         else:
             lines.append("There are no years, so each row is a case of its own.")
-    options.note(*lines, *(text if text.startswith("Warning: ") else f"Note: {text}" for text in result.attrs["notes"]))
+    warnings = [text for text in result.attrs["notes"] if text.startswith("Warning: ")]
+    options.note(*lines, *(f"Note: {text}" for text in result.attrs["notes"] if text not in warnings), *warnings)
 
 
 def _span(years: "pd.Series[int]") -> str:

@@ -24,6 +24,11 @@ def test_standard_error_says_what_was_read(run):
     assert "Columns not used: 'Vessel'." in outcome.err
 
 
+def test_warnings_come_after_the_notes(run):
+    lines = run(f"tac omp18 {SETTLED}").err.splitlines()
+    assert lines[-2].startswith("Note: ") and lines[-1].startswith("Warning: row 1 says 'November survey results'")
+
+
 def test_check_takes_the_same_options_and_flags(run):
     from_sheet = run(f"check omp18 {SETTLED} --year 2020 --replicates 20").records
     assert [(each["observed_year"], each["observed"]) for each in from_sheet] == [(2019, 450)]
