@@ -132,7 +132,8 @@ def _above(each: Field) -> list[Text]:
     """The words over a column that is read, if they are no part of its name. Over the years, they are a title."""
     *upper, own = each.head.parts or ("",)
     if each.name != "year":
-        return [Text("a heading", text, "label") for text in upper if meaning(text).unknown and _clear(each)]
+        asides = (text for text in upper if meaning(text).unknown or "remark" in meaning(text).tags)
+        return [Text("a heading", text, "label") for text in asides if _clear(each)]
     corner = " ".join((*upper, *meaning(own.removesuffix("(t)")).units))  # (t) there stands for time
     return [Text("the heading above the years", corner, "title")] if corner else []
 

@@ -74,6 +74,8 @@ def _spell_percentiles(cells: list[object]) -> None:
             levels[position] = round(100 * cell, 6)
         elif isinstance(cell, str) and re.fullmatch(r"\d\d?([.,]\d)? ?%", cell):
             levels[position] = float(cell[:-1].replace(",", "."))
+        elif re.fullmatch("0[.,](025|05|5|95|975)0*", str(cell)):
+            levels[position] = round(100 * float(str(cell).replace(",", ".")), 6)
         elif is_value(cell):
             return
     if any(level in _LOWER_PERCENTILES and 100 - level in levels.values() for level in levels.values()):

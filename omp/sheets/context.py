@@ -10,11 +10,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from omp.core.quantities import INDEX
 from omp.sheets import words
 from omp.sheets.headings import Column, Hints
 from omp.sheets.numbers import listed, quoted
-from omp.sheets.sheet import Cells
 from omp.sheets.words import MEASURES, REGIONS, SPECIES
 
 #: `name` is a worksheet's; a `section` is a line among the rows; `beside` speaks of one row; a `label` is in a long
@@ -62,11 +60,6 @@ class Text:
         start = re.match(rf"{words.MARK}|([a-d1-9])[.):]? ", self.text) if self.kind == "footnote" else None
         return set() if not start else {start[1]} if start[1] else words.marks(start[0])
 
-    @cached_property
-    def codes(self) -> list[str]:
-        """The numbers that it says stand for no value, as in "0 = no survey"."""
-        return re.findall(r"\b(?:0|9{3,})\b", self.text.casefold().replace("zero", "0 ")) if "code" in self.says else []
-
     @property
     def way_out(self) -> str:
         """For a line that has a row to itself, the end of a refusal that says how to leave it out."""
@@ -83,28 +76,12 @@ class Text:
         marked = [each for each in columns if self.mark & words.marks(each.heading)]
         return not marked or column in marked
 
-    def contradiction(self, column: Column, cells: Cells) -> str:
-        """How a known phrase goes against a column, in any fishery. Nothing if it does not."""
-        name, remedy = column.quantity.name, f"Add {column.option(column.quantity.name)} if that is what this holds"
-        species, own = self.said.tags & SPECIES, words.needs(name) & SPECIES
-        if self.kind == "section" and species and own and not own & species:
-            return f"so the rows below it may not be {name}. Give them headings of their own"
-        for code in self.codes:
-            if any(re.fullmatch(rf"{code}([.,]0+)?", str(cell)) for cell in cells):
-                return f"and {code} would be read as a number. Leave such cells blank"
-        if column.chosen or self.kind in ("elsewhere", "beside"):
-            return ""
-        if "logarithm" in self.says and column.quantity.unit == INDEX:
-            return f"but the rule needs each index, not its logarithm. {remedy}"
-        if "abroad" in self.says and own and name in words.LISTED and "previous" not in column.tags:
-            return f"which is not the stock that the rule manages. {remedy}"
-        return ""
-
     def adds_to(self, headed: frozenset[str], units: set[str]) -> bool:
-        """Whether it may say more than headings with these tags and units do."""
-        telling = words.TELLING | ({"year"} if self.minor else words.MONTHS)
+        """Whether it may say more than headings with these tags and units do. No heading settles a word of time."""
+        timing = {"year"} if self.minor else words.MONTHS
         phrases = words.statements(self.text[:2000]) - ({"november_survey"} if self.minor else set())
-        more = (self.said.tags & telling | phrases) - (headed - {"year"}) or {unit for _, unit in self.units} - units
+        said = self.said.tags & (words.TELLING | timing) | phrases
+        more = said - (headed - {"year", "november"}) or {unit for _, unit in self.units} - units
         return bool(more or ((self.said.unknown or self.mark) and not self.minor))
 
 
@@ -138,7 +115,10 @@ def hints(texts: Sequence[Text], headings: Sequence[frozenset[str]], several: bo
 
 def warning(texts: Iterable[Text], assumed: Sequence[str]) -> list[str]:
     """One warning of all the text that is not acted on, beside what was assumed. The most telling comes first."""
-    ordered = sorted(texts, key=lambda text: not (text.said.tags & words.TELLING or text.says))
+    once: dict[str, Text] = {}
+    for text in texts:
+        once.setdefault(text.text, text)
+    ordered = sorted(once.values(), key=lambda text: not (text.said.tags & words.TELLING or text.says))
     if not ordered:
         return []
     return [f"Warning: {listed(ordered, 12, '; ')}. Check this against what was assumed: {'; '.join(assumed)}."]

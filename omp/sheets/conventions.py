@@ -11,7 +11,7 @@ from omp.sheets.numbers import is_season, november_of, quoted
 from omp.sheets.sheet import Sheet
 
 _ISO_DATE = re.compile(r"(\d{4})[-/]([01]\d)[-/]([0-3]\d)(?:[ T][0:]+)?")
-_FIRST_OF_JANUARY = re.compile(r"0?1[-/. ](?:0?1|jan\w*)[-/. ](\d{4})", re.IGNORECASE)
+_FIRST_OF_JANUARY = re.compile(r"(?:0?1[-/. ](?:0?1|jan\w*)|jan\w*(?: 0?1,)?)[-/. ](\d{4})(?: [0:]+)?", re.IGNORECASE)
 
 
 class Conventions:

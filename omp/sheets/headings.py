@@ -188,7 +188,7 @@ class Headings:
             if _spells(part, name):
                 bracket = _BRACKETED.sub(r"\2", part, count=1)
                 rest = _joined(other for other in parts if other != part)
-                if not (rest.unknown or rest.tags - words.IDLE or meaning(bracket).tags & ABOUT):
+                if not (rest.unknown or rest.tags - words.IDLE or (meaning(part).tags - meaning(name).tags) & ABOUT):
                     units = (words.unit_named(bracket) or bracket, *rest.units)
                     return name, Meaning(words.needs(name), tuple(filter(None, units)))
         return None

@@ -71,4 +71,5 @@ def read_numbers(data: Data, sheet: str | None = None, wanted: Callable[[str], b
         parsed.add(column, cells, marks, commas)
     if unused := [quoted(heading) for heading in headings if heading and heading not in parsed.values]:
         notes.insert(0, f"{UNUSED} {listed(unused, 60)}.")
-    return Numbers(source, list(filter(None, headings)), table.rows, parsed.values, notes + parsed.notes)
+    notes += dict.fromkeys(parsed.notes)
+    return Numbers(source, list(filter(None, headings)), table.rows, parsed.values, notes)

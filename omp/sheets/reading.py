@@ -39,7 +39,7 @@ def read(
     for part in useful:
         for year in part.holding("year"):
             conventions.date(year, part, years_are)
-        _check_texts(part)
+        _check_sections(part)
     conventions.review(parts)
     marks = marks_of((each.column, each.cells) for part in useful for each in part.fields if each.column)
     if not marks and point_is_usual and source != FRAME and any(map(_groups_thousands, useful)):
@@ -75,10 +75,12 @@ def _useful(parts: Sequence[Part], headings: Headings, source: str) -> list[Part
     raise NoInputs(f"{place}: no column is headed with an input. {listed(notes, 12, ' ')} The inputs are: {expected}.")
 
 
-def _check_texts(part: Part) -> None:
+def _check_sections(part: Part) -> None:
+    """Refuse a line among the rows that names another species than a heading above it does."""
     for each, text in itertools.product(part.fields, part.texts):
-        problem = each.column and text.contradiction(each.column, each.cells)
-        if problem and each.column and text.reaches(each.column, part.siblings):
+        named, own = text.said.tags & words.SPECIES, words.needs(each.name) & words.SPECIES
+        if text.kind == "section" and named and own and not own & named:
+            problem = f"so the rows below it may not be {each.name}. Give them headings of their own"
             raise part.error(each, f"{text}, {problem}{text.way_out}")
 
 
@@ -213,7 +215,7 @@ def _check_outside(tables: Sequence[Table], sheet: Sheet, headings: Headings) ->
 
 def _unheeded(parts: Sequence[Part]) -> list[context.Text]:
     """The texts that may say more than the headings of any table that they belong to."""
-    found: dict[str, context.Text] = {}
+    found: list[context.Text] = []
     heeded = set()
     for part in parts:
         tags = [column.tags for column in part.siblings] + [each.tags & words.SPECIES for each in part.fields]
@@ -221,10 +223,10 @@ def _unheeded(parts: Sequence[Part]) -> list[context.Text]:
         read = {column.unit or column.quantity.unit.name for column in part.columns if column.quantity.unit.powers}
         for text in part.texts:
             if text.adds_to(headed, read):
-                found.setdefault(text.text, text)
+                found.append(text)
             elif text.kind != "elsewhere":
-                heeded.add(text.text)
-    return [text for key, text in found.items() if key not in heeded]
+                heeded.add((text.place, text.text))
+    return [text for text in found if (text.place, text.text) not in heeded]
 
 
 def _assumed(sheet: Sheet) -> list[str]:

@@ -84,9 +84,9 @@ class Sheet:
         if column.quantity.name == "scenario":
             return
         texts = list(dict.fromkeys(cell for cell in cells if isinstance(cell, str) and cell))
-        where = f"in column {quoted(column.heading)}"
-        self.notes += [f"{quoted(text)} {where} is read as a blank." for text in filter(is_blank, texts)]
+        self.notes += [f"{quoted(text)} is read as a blank." for text in filter(is_blank, texts)]
         if marked := [quoted(text) for text in texts if unmarked(text) != text]:
+            where = f"in column {quoted(column.heading)}"
             self.notes.append(f"Footnote marks and measures of error {where} are left out: {listed(marked, 6)}.")
 
     def sort_by_year(self) -> None:

@@ -105,8 +105,7 @@ def _check_rivals(column: Column, claims: list[Claim], bare: NDArray[np.float64]
     """Refuse a title or a footnote that gives a column another unit than its heading does, if its values suit both."""
     claims = [claim for claim in claims if claim.text.kind not in ("beside", "group")]
     for claim in claims if all(claim.unit != column.unit for claim in claims) else ():
-        qualified = re.search(r"\b(unless|except|converted)\b", claim.text.text, re.IGNORECASE)
-        if not qualified and _believable(column, bare, claim.unit).all():
+        if "exceptions" not in claim.text.says and _believable(column, bare, claim.unit).all():
             raise _unclear(column, claim.text, (column.unit, claim.unit))
 
 

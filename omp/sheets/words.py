@@ -49,6 +49,7 @@ _SQUASHED = {name.replace("_", ""): name.replace("_", " ") for name in LISTED}
 _UNIT = re.compile(r"(?<![^\W_])(?:" + "|".join(f"({pattern})" for pattern in _UNITS.values()) + r")(?![^\W_])")
 _RATE = re.compile(r"\b(?:kg|t|tonnes|g) ?(?:/|per |\.)\w+(?:\^?-1|⁻¹)?")
 _BRACKET = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_PLUS_MINUS = r"±|\+/?-"
 MARK = r"(?:[*†‡§¶]+|[⁰¹²³⁴-⁹ᵃ-ᶻ]+|[(\[](?:[a-f]|[0-9]{1,2})[)\]])"
 _MARK = re.compile(MARK)
 #: The heading of a column whose cells are only the user's names for the rows.
@@ -74,8 +75,8 @@ class Meaning:
 
 
 def squashed(text: str) -> str:
-    """Only the letters and digits, in lower case."""
-    return "".join(re.findall(r"[^\W_]|%", text.casefold()))
+    """Only the letters and digits, in lower case, and the signs that change what a heading means."""
+    return "".join(re.findall(rf"[^\W_]|%|{_PLUS_MINUS}", text.casefold()))
 
 
 def marks(text: str) -> set[str]:
@@ -96,7 +97,7 @@ def _unit_of(match: re.Match[str]) -> str:
 
 @lru_cache(maxsize=4096)
 def _phrased(text: str) -> str:
-    text = text.casefold().replace("_", " ").strip()
+    text = re.sub(_PLUS_MINUS, " error ", text.casefold()).replace("_", " ").strip()
     for pattern, tags in _PHRASES:
         text = pattern.sub(tags, text)
     return text

@@ -25,8 +25,8 @@ def test_standard_error_says_what_was_read(run):
 
 
 def test_warnings_come_after_the_notes(run):
-    lines = run(f"tac omp18 {SETTLED}").err.splitlines()
-    assert lines[-2].startswith("Note: ") and lines[-1].startswith("Warning: row 1 says 'November survey results'")
+    kinds = re.findall(r"(?m)^(Note|Warning): ", run(f"tac omp18 {SETTLED}").err)
+    assert set(kinds) == {"Note", "Warning"} and kinds == sorted(kinds)
 
 
 def test_check_takes_the_same_options_and_flags(run):

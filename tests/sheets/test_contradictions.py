@@ -107,12 +107,10 @@ def test_ordinary_text_is_no_contradiction(typed, text):
 @pytest.mark.parametrize(
     ("text", "quote", "which"),
     [
-        *((f"{line}|{HAKE}", line, 1) for line in ("Namibian hake", "Indices are natural logs", "Log CPUE")),
-        (f"{HAKE}All indices are log-transformed", "log-transformed", 1),
         (HAKE.replace("year", "Advice year", 1), "Advice year", 0),
         (HISTORY.assign(**{"Advice year": HISTORY["year"] + 1}).to_csv(index=False), "Advice year", 1),
     ],
-    ids=range(6),
+    ids=range(2),
 )
 def test_a_hake_history_that_may_be_something_else_is_refused(typed, text, quote, which):
     assert settled("hake-a1a", typed(text), quote, which, year=2011)["tac"][0] == pytest.approx(123.875, abs=5e-4)
@@ -175,3 +173,36 @@ def test_no_other_word_cancels_a_known_phrase(typed, title):
 @pytest.mark.parametrize("name", ["survey.csv", "scenarios.csv", "history.csv"])
 def test_an_ordinary_column_of_notes_is_not_warned_of(name):
     assert warnings(omp.advise("hake-a1a" if name == "history.csv" else "omp18", DATA / "examples" / name)) == []
+
+
+@pytest.mark.parametrize("title", ["Namibian hake", "Indices are natural logs", "Log CPUE"])
+def test_a_hake_title_is_shown_beside_what_was_assumed_of_the_indices(typed, title):
+    (warning,) = warnings(omp.advise("hake-a1a", typed(f"{title}|{HAKE}"), year=2011))
+    assert f"'{title}'" in warning and "not a logarithm" in warning
+
+
+@pytest.mark.parametrize(
+    "line", [",Source: November acoustic surveys,", ",Source: Nov survey,Previous", ",Sardine in November,"]
+)
+def test_an_aside_on_november_over_the_headings_is_shown_beside_the_years(typed, line):
+    advice = omp.advise("omp18", typed(f"{line}|{HEAD}|2019,800,65"))
+    assert advice["sardine_tac"][0] == pytest.approx(99.2)
+    (warning,) = warnings(advice)
+    assert line.split(",")[1] in warning and "year of the limits" in warning
+
+
+def with_a_note(note):
+    notes = HISTORY["year"].map({2006: note})
+    return HISTORY.drop(columns=["gear_west", "gear_south"]).assign(Notes=notes).to_csv(index=False)
+
+
+@pytest.mark.parametrize("note", ["Old-gear survey", "An old gear survey", "old-net"])
+def test_the_old_gear_is_known_in_a_compound(typed, note):
+    with pytest.raises(omp.InputError, match=f"{note}', but no column gives the gear"):
+        omp.advise("hake-a1a", typed(with_a_note(note)))
+
+
+@pytest.mark.parametrize("note", ["Gear as in 2002", "Different trawl", "ou tuig"])
+def test_a_lone_note_is_shown_where_no_column_gives_the_gear(typed, note):
+    (warning,) = warnings(omp.advise("hake-a1a", typed(with_a_note(note))))
+    assert f"'{note}'" in warning and "the new gear for every west coast survey" in warning

@@ -138,7 +138,6 @@ def test_what_is_not_the_total_survey_gives_no_tac(typed, text):
     ("text", "quote"),
     [
         (f"West coast|{HEAD}|{BODY}", "West coast"),
-        (f"Namibian sardine|{HEAD}|{BODY}", "Namibian sardine"),
         (f"Sardine: the western stock|Year,Total biomass,Previous TAC|{BODY}", "western stock"),
         (f"{HEAD}|{BODY}|West coast estimates supplied by the department", "West coast estimates"),
         (f"West coast|{HEAD}|Recent years|{BODY}", "West coast"),
@@ -215,6 +214,9 @@ def test_a_doubt_about_the_year_is_settled_by_years_are(typed, text, quote):
                 "Spawner biomass survey results",
                 "Biomass at the end of each year",
                 "Biomass in December",
+                "Namibian sardine",
+                "0 = no survey",
+                "9999 denotes missing",
             )
         ),
     ],
@@ -239,8 +241,6 @@ def test_a_footnote_between_tables_belongs_to_the_first(typed):
 @pytest.mark.parametrize(
     ("text", "quote"),
     [
-        (f"{HEAD}|2019,800,65|2020,0,|0 = no survey", "0 = no survey"),
-        (f"9999 denotes missing|{HEAD}|2019,9999,65", "9999 denotes missing"),
         (f"Survey,{HEAD[5:]}|Nov 2018,800,65|May 2019,200,65", "which year is meant"),
         (
             "Year,Sardine biomass west,Sardine biomass Agulhas Bank,Sardine biomass east,Previous sardine TAC"
@@ -384,3 +384,30 @@ def test_series_are_aligned_by_label_or_else_paired_with_a_note():
 def test_a_frame_may_have_two_levels_of_headings(typed):
     path = typed("Year,Sardine biomass,,Previous sardine TAC|,West,East,|2019,250,550,65")
     assert limits(omp.advise("omp18", pd.read_csv(path, header=[0, 1]))) == {2019: 99.2}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{HEAD},Sardine biomass +/-|2019,800,65,240|2020,450,,90",
+        "Year,Sardine biomass,,Previous sardine TAC|,Mean,±,|2019,800,240,65|2020,450,90,",
+        "Year,Sardine biomass,,,Previous sardine TAC|,0.025,0.5,0.975,|2019,480,800,1200,65|2020,300,450,700,",
+        f"Year,Sardine.biomass...000.t.,Previous.sardine.TAC...000.t.|{BODY}",  # R's make.names, of ('000 t)
+        f"{HEAD}|Jan 2019,800,65|Jan 2020,450,",
+        f"{HEAD}|1/1/2019 0:00,800,65|1/1/2020 0:00,450,",
+        *(f"{HEAD}|{BODY}{mark}" for mark in ("\\N", "n.v.t.", "not applicable")),
+    ],
+)
+def test_errors_dates_and_gaps_as_other_programs_write_them(typed, text):
+    assert limits(omp.advise("omp18", typed(text))) == CLEAN
+
+
+@pytest.mark.parametrize("heading", ["Sardine biomass ±", "sardine_biomass +/-", "Sardine biomass (±)"])
+def test_a_column_of_plus_or_minus_is_never_the_survey(typed, heading):
+    advice = omp.advise("omp18", typed(f"Year,{heading},Previous sardine TAC|2019,240,65"))
+    assert advice["sardine_tac"].isna().all() and "=sardine_biomass" not in notes(advice)
+
+
+def test_a_mark_for_no_value_is_noted_once(typed):
+    advice = omp.advise("omp18", typed(f"{HEAD},Anchovy biomass|2019,800,65,1500|2020,450,NA,NA"))
+    assert notes(advice).count("is read as a blank") == 1

@@ -136,7 +136,7 @@ def test_what_is_passed_over_is_said(sheet):
     notes = sheet("year,sardine_biomass,anchovy_biomass,vessel\n2019,800,n/a,A\nTotal,800,,").notes
     assert notes == [
         "Columns not used: 'vessel'.",
-        "'n/a' in column 'anchovy_biomass' is read as a blank.",
+        "'n/a' is read as a blank.",
         "Row 3 is not used as data: 'Total 800'.",
     ]
 

@@ -185,10 +185,10 @@ def _drop_needless(part: Part) -> None:
         means = [each for each in totals if "central" in each.tags and not each.tags & (SUBJECTS | words.MONTHS)]
         if totals and len(eastern) > 1:
             needless = eastern
+        elif means and eastern and part.holding(sides[0]) and len(means[0].head.parts) == 1:
+            needless = means
         else:
-            needless = (
-                means if eastern and part.holding(sides[0]) and len(means[0].head.parts if means else ()) == 1 else []
-            )
+            continue
         for each in needless:
             each.column = None
 
@@ -226,7 +226,7 @@ def _check_subject(each: Field, part: Part, headed: frozenset[str]) -> None:
         if text.kind in ("lone", "label", "elsewhere") or not text.reaches(column, part.siblings):
             continue
         pointed = bool(text.mark and text.mark & (words.marks(column.heading) | each.marks))
-        if _other_species(text, column, headed, pointed) or _other_side(text, column, headed):
+        if _other_species(text, headed) or _other_side(text, column, headed):
             meant = IGNORE
         elif name in WHOLES and _only_a_part(text, column, headed, pointed):
             meant = WHOLES[name][0] if "west" in text.says else IGNORE
@@ -244,10 +244,9 @@ def _of_a_survey(text: Text) -> bool:
     return text.heads and bool(text.known or text.said.tags & {"biomass", "survey", "value", "recruits"})
 
 
-def _other_species(text: Text, column: Column, headed: frozenset[str], pointed: bool) -> bool:
+def _other_species(text: Text, headed: frozenset[str]) -> bool:
     species = text.said.tags & SPECIES
-    firm = (pointed and text.known) or (_of_a_survey(text) and not species & headed)
-    return bool(species) and not species & column.tags and firm
+    return bool(species) and not species & headed and _of_a_survey(text)
 
 
 def _sides(text: Text) -> frozenset[str]:
@@ -262,11 +261,9 @@ def _other_side(text: Text, column: Column, headed: frozenset[str]) -> bool:
 
 def _only_a_part(text: Text, column: Column, headed: frozenset[str], pointed: bool) -> bool:
     tags = text.said.tags
-    if (
-        not _sides(text)
-        or (tags & MEASURES and "biomass" not in tags)
-        or (tags & SPECIES and not tags & SPECIES & column.tags)
-    ):
+    other_measure = tags & MEASURES and "biomass" not in tags
+    other_species = tags & SPECIES and not tags & SPECIES & column.tags
+    if not _sides(text) or other_measure or other_species:
         return False
     if pointed or "only" in tags:
         return True

@@ -141,8 +141,8 @@ def _in_texts(year: Field, texts: Sequence[Text]) -> _Evidence:
 
 
 def _names_november(text: Text) -> bool:
-    of_survey = text.kind == "label" or text.said.tags & {"survey", "biomass", "value", *words.SPECIES}
-    return "november_survey" in text.says or bool(of_survey and text.says & {"november", "remark"} == {"november"})
+    labels_rows = text.kind == "label" and text.minor
+    return "november_survey" in text.says or (labels_rows and "november" in text.says)
 
 
 def _ends_with_survey(year: Field, text: Text) -> bool:
