@@ -120,7 +120,7 @@ SWITCHES = {
     ("omp18", "catches"): [every("omp18", beta=0, alpha=0.2)],
     ("omp18", "smoothing"): [every("omp18", sardine_smoothing_above=400)],
     ("omp18", "flag"): [every("omp18", preventative_biomass=0)],
-    ("hake", "tunings"): [like("hake-a1c", "hake-a1b") | like("hake-a1b", "hake-a1a")],
+    ("hake", "tunings"): [like("hake-a1c", "hake-a1b") | every("hake-a1a", target_paradoxus=-0.02)],
     ("hake", "weights"): [like("hake-a1a", "hake-equal", "hake-inverse-variance")],
     ("hake", "target"): [every("hake-b1a", trend_weight=1)],
     ("hake", "penalty"): [every(PENALISED, penalty_size=0), every(PENALISED, penalty_form="printed")],
