@@ -28,10 +28,8 @@ def show(page: Page, document: str | None = None, findings: Sequence[Finding] | 
         *(f"{number}. " + _item(page, each).replace("\n", "\n    ") for number, each in enumerate(findings, 1)),
         _basis(page, key),
     ]
-    if key == page.document:
-        parts[-1] += " The {ref}`verdicts <review-verdicts>` define the grades."
     title = f"Verdict on {DOCUMENTS[key].title}"
-    output.show_myst(output.directive("admonition", title, "\n\n".join(parts), depth=2, class_="omp-verdict"))
+    output.show_myst(output.directive("admonition", title, "\n\n".join(parts), depth=1, class_="omp-verdict"))
 
 
 def cite(page: Page, *names: str) -> None:
@@ -46,8 +44,7 @@ def cite(page: Page, *names: str) -> None:
         lines.append(f"{_headline(finding)} {listed[name].claim} {_support(finding)}")
     if not runs.recorded:
         lines.append(_basis(page, key))
-    title = "{ref}`Verdict <review-verdicts>`"
-    output.show_myst(output.directive("admonition", title, "\n\n".join(lines), class_="omp-verdict"))
+    output.show_myst(output.directive("admonition", "Verdict", "\n\n".join(lines), class_="omp-verdict"))
 
 
 def _basis(page: Page, document: str) -> str:
@@ -80,7 +77,7 @@ def _counts(findings: Sequence[Finding]) -> Counter[str]:
 def _headline(finding: Finding) -> str:
     if finding.conclusion.repeats:
         return "**Not counted here.**"
-    return f"**{_MARKS[finding.grade]} {finding.grade.capitalize()}.**"
+    return f"**{_MARKS[finding.grade]} {{ref}}`{finding.grade.capitalize()} <review-grades>`.**"
 
 
 def _item(page: Page, finding: Finding) -> str:
@@ -93,7 +90,7 @@ def _item(page: Page, finding: Finding) -> str:
         name: _mean(finding.working, name, cell) + (f" (published {cell['printed']})" if cell["printed"] else "")
         for name, cell in each.cells.items()
     }
-    working = output.directive("dropdown", "Tests and cells", f"{_tests(finding)}\n\n{_cells(page, finding)}", depth=1)
+    working = output.directive("dropdown", "Tests and cells", _workings(page, finding))
     return f"{head}\n\n{each.evidence.format(**numbers)} {_support(finding)}{_elsewhere(finding)}\n\n{working}"
 
 
@@ -120,7 +117,7 @@ def _support(finding: Finding) -> str:
         said = [f"The working model {working}.", f"The held-out twin {held_out}."]
     if not finding.failures(finding.held_out) and (foregone := each.foregone()):
         which = "them all" if len(foregone) == len(each.tests) else " and ".join(f"“{test}”" for test in foregone)
-        said.append(f"But the printed numbers that it knew are enough to pass {which}.")
+        said.append(f"But the printed numbers that the twin knew are enough to pass {which}.")
     return " ".join(said)
 
 
@@ -137,17 +134,15 @@ def _elsewhere(finding: Finding) -> str:
     return said
 
 
-def _tests(finding: Finding) -> str:
-    return "\n".join(f"- “{test}”: `{code}`" for test, code in finding.conclusion.tests.items())
-
-
-def _cells(page: Page, finding: Finding) -> str:
-    rows = ["| Name | Cell | Role | Published | Working | Twin |", "|---|---|---|--:|--:|--:|"]
-    for name, cell in finding.conclusion.cells.items():
-        ours = (_mean(runs, name, cell) for runs in (finding.working, finding.held_out))
-        texts = f"`{name}`", _place(page, finding.conclusion, name), cell.get("role", ""), cell["printed"], *ours
-        rows.append(f"| {' | '.join(texts)} |")
-    return "\n".join(rows)
+def _workings(page: Page, finding: Finding) -> str:
+    """Each test as an expression, and each of its numbers in the document and in both fits."""
+    each = finding.conclusion
+    lines = [f"- “{test}”: `{code}`" for test, code in each.tests.items()]
+    for name, cell in each.cells.items():
+        working, held_out = (_mean(runs, name, cell) for runs in (finding.working, finding.held_out))
+        printed = f"Published {cell['printed']}, a {cell['role']} cell" if cell["printed"] else "Not printed"
+        lines.append(f"- `{name}` is {_place(page, each, name)}. {printed}; working model {working}; twin {held_out}.")
+    return "\n".join(lines)
 
 
 def _place(page: Page, each: Conclusion, name: str) -> str:
@@ -156,10 +151,10 @@ def _place(page: Page, each: Conclusion, name: str) -> str:
     if isinstance(given, str):
         table, *where = given.split(" | ")
         link = f"{{ref}}`Table {table.split('/')[1]} <{output.anchor('table', table)}>`"
-        place = f"{link}: {escape_markdown('; '.join(where))}"
+        place = f"in {link}, at {escape_markdown('; '.join(where))}"
     else:
         made = ", ".join(filter(None, [page.procedure(cell["procedure"]).label, cell["set"]]))
-        place = f"Not printed: `{cell['statistic']}` under {escape_markdown(made)}"
+        place = f"`{cell['statistic']}` under {escape_markdown(made)}"
     if name in each.retuned:
         place += f", retuned to the catch of {page.procedure(each.retuned[name]).label}"
     return place

@@ -33,7 +33,10 @@ Swap = Callable[[Cell], Cell]
 
 
 class EqualCatch(Record):
-    """How a document's rules are brought to another's catch: by interpolating between tunings that it prints."""
+    """How a document's rules are brought to another's catch: by interpolating between tunings that it prints.
+
+    Beyond their range, the nearest tuning stands in.
+    """
 
     #: The cell that holds the catch, for any one procedure.
     catch: str

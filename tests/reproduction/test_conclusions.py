@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import pytest
+from markdown_it import MarkdownIt
 
 import omp
 from omp.book import Page, page_output, verdicts
@@ -170,3 +171,13 @@ def test_a_verdict_names_the_test_that_failed_and_links_to_its_cells(monkeypatch
     assert "Its 12 conclusions: 12 unsettled." in shown[0]
     assert "The working model fails “much” on 1 of 3 seeds. The held-out twin passes every test" in shown[0]
     assert "<omp18-interim-table-2>" in shown[0]
+
+
+def test_a_cited_verdict_is_one_directive(monkeypatch):
+    shown = []
+    monkeypatch.setattr(page_output, "show", lambda myst, html=None: shown.append(myst))
+    verdicts.cite(Page("omp08"), "risks", "depletion")
+    (block,) = MarkdownIt().parse(shown[0])
+    assert block.info == "{admonition} Verdict" and "Cannot be tested" in block.content
+    with pytest.raises(omp.InputError, match="Did you mean 'risks'"):
+        verdicts.cite(Page("omp08"), "risk")
