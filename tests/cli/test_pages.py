@@ -40,7 +40,7 @@ WITH_COMMANDS = [*GUIDE, "reference/commands", "reference/files"]
 @pytest.mark.slow
 def test_commands_on_a_page_give_what_it_shows(run, folder, block):
     (folder / "results.csv").write_text(blocks("guide/1-advice", "text")[0], encoding="utf-8")
-    _, *examples = re.split(r"^\$ omp ", block, flags=re.MULTILINE)
+    _, *examples = re.split(r"^\$ omp ", block.replace("\\\n", ""), flags=re.MULTILINE)
     assert examples
     for example in examples:
         line, _, shown = example.partition("\n")
@@ -123,6 +123,7 @@ def test_the_files_page_has_every_name_and_limit():
 
 def test_the_files_shown_are_the_examples():
     examples = [tomllib.loads((DATA / "examples" / f"{n}.toml").read_text("utf-8")) for n in ("candidate", "model")]
-    assert [tomllib.loads(block) for block in blocks("reference/files", "toml")] == examples
+    *shown, _ = blocks("reference/files", "toml")  # the last is a fitted stock's, whose files are the user's
+    assert [tomllib.loads(block) for block in shown] == examples
     written = re.search(r"%%writefile higher-share.toml\n(.*?)```", page("guide/2-candidates"), re.DOTALL)
     assert tomllib.loads(written[1]) == examples[0]
