@@ -10,7 +10,6 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -65,7 +64,7 @@ def main() -> None:
         for name, (work, repeats) in WORK.items():
             script = _TIMER.format(work=work, repeats=repeats)
             turns = [[float(python(source, "-c", script)) for source in sources] for _ in range(5)]
-            before, after = map(median, zip(*turns, strict=True))
+            before, after = map(min, zip(*turns, strict=True))  # other work on the machine only ever adds time
             print(f"| {name} | {1000 * before:.0f} ms | {1000 * after:.0f} ms | {after / before:.2f} |", flush=True)
 
 

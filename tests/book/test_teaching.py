@@ -35,18 +35,28 @@ TREND_OR_TARGET = """
 seas = ["hake-rsa", "hake-rsb", "hake-rob13"]
 assert len(omp.compare(["hake-a1a", "hake-b1a"], models=seas, output=None, replicates=40))
 """
+FROM_DATA = """
+for rows in (sheet, sheet[sheet["year"] <= 2005]):
+    medians = [omp.condition(rows, priors={"r": (r, 0.5)}).draws["r"].median() for r in (0.15, 0.6)]
+    assert medians[0] < medians[1]
+crept = sheet.assign(cpue=sheet["cpue"] * 1.03 ** np.maximum(sheet["year"] - 1990, 0))
+assert any("conflict" in warning for warning in omp.condition(crept).warnings)
+misled = omp.condition(crept.drop(columns=["survey", "survey_cv"])).model
+handed_in = omp.tune("stock-slope", "biomass_to_msy", 1.2, model=misled, **options).procedure
+assert 0 <= omp.simulate(handed_in, real, **options).estimate("risk").value <= 1
+"""
 
 
 @pytest.fixture
 def study(monkeypatch, tmp_path):
-    """Runs a primer page's student copy with some edits and then some work, and gives all that it displayed."""
+    """Runs a page's student copy with some edits and then some work, and gives all that it displayed."""
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("OMP_EXPORTS", raising=False)
     shown = []
     monkeypatch.setattr(page_output, "publish_display_data", lambda bundle: shown.append(bundle["text/markdown"]))
 
     def study(page, edits, work=""):
-        cells = without_solutions(read_notebook(BOOK / f"chapters/primer/{page}.md")).cells
+        cells = without_solutions(read_notebook(BOOK / f"chapters/{page}.md")).cells
         code = "\n".join(cell.source for cell in cells if cell.cell_type == "code")
         for old, new in edits.items():
             assert old in code
@@ -61,7 +71,7 @@ def study(monkeypatch, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("rule", ["0.3 * survey", "0", "min(100, 0.25 * max(survey - 100, 0))"])
 def test_a_students_own_rule_is_no_error_at_the_published_settings(study, rule):
-    shown = study("index", {"return 0.2 * survey": f"return {rule}"}, BY_HAND)
+    shown = study("primer/index", {"return 0.2 * survey": f"return {rule}"}, BY_HAND)
     assert "primer-fan" in shown
     assert "does not hold" in shown or rule != "0"
 
@@ -70,13 +80,14 @@ def test_a_students_own_rule_is_no_error_at_the_published_settings(study, rule):
 @pytest.mark.parametrize(
     ("page", "changes", "work"),
     [
-        ("1-choosing", '{"beta": 0.15}', WORKING_GROUP),
-        ("1-choosing", '{"sardine_stable": 120, "alpha": 2}', ""),
-        ("2-trusting", '{"beta": 0.15}', BREAKING),
-        ("2-trusting", '{"sardine_stable": 150}', ""),
-        ("3-hake", '{"max_increase": 0.15}', TREND_OR_TARGET),
+        ("primer/1-choosing", '{"beta": 0.15}', WORKING_GROUP),
+        ("primer/1-choosing", '{"sardine_stable": 120, "alpha": 2}', ""),
+        ("primer/2-trusting", '{"beta": 0.15}', BREAKING),
+        ("primer/2-trusting", '{"sardine_stable": 150}', ""),
+        ("primer/3-hake", '{"max_increase": 0.15}', TREND_OR_TARGET),
+        ("guide/8-stock", "{}", FROM_DATA),
     ],
-    ids=["working group", "a bold proposal", "breaking", "a risk out of reach", "trend or target"],
+    ids=["working group", "a bold proposal", "breaking", "a risk out of reach", "trend or target", "from data"],
 )
 def test_a_lesson_runs_with_changed_parameters_and_another_seed(study, page, changes, work):
     edits = FEW | {"seed = 1\n": "seed = 17\n", "changes = {}": f"changes = {changes}"}
