@@ -40,8 +40,10 @@ for rows in (sheet, sheet[sheet["year"] <= 2005]):
     medians = [omp.condition(rows, priors={"r": (r, 0.5)}).draws["r"].median() for r in (0.15, 0.6)]
     assert medians[0] < medians[1]
 crept = sheet.assign(cpue=sheet["cpue"] * 1.03 ** np.maximum(sheet["year"] - 1990, 0))
-assert any("conflict" in warning for warning in omp.condition(crept).warnings)
-misled = omp.condition(crept.drop(columns=["survey", "survey_cv"])).model
+fits = [omp.condition(rows) for rows in (sheet, crept, crept.drop(columns=["survey", "survey_cv"]))]
+depletion = [each.estimates.set_index("quantity").loc["depletion", "median"] for each in fits]
+assert depletion[0] < min(depletion[1:])
+misled = fits[2].model
 handed_in = omp.tune("stock-slope", "biomass_to_msy", 1.2, model=misled, **options).procedure
 assert 0 <= omp.simulate(handed_in, real, **options).estimate("risk").value <= 1
 """
