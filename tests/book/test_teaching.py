@@ -87,7 +87,7 @@ def test_a_students_own_rule_is_no_error_at_the_published_settings(study, rule):
         ("primer/2-trusting", '{"beta": 0.15}', BREAKING),
         ("primer/2-trusting", '{"sardine_stable": 150}', ""),
         ("primer/3-hake", '{"max_increase": 0.15}', TREND_OR_TARGET),
-        ("guide/8-stock", "{}", FROM_DATA),
+        ("guide/6-stock", "{}", FROM_DATA),
     ],
     ids=["working group", "a bold proposal", "breaking", "a risk out of reach", "trend or target", "from data"],
 )
