@@ -178,7 +178,7 @@ def _finished(run: Run) -> Run:
     if review := run.model.declared.review:
         run.notes += review(run)
     for note in run.notes:
-        warnings.warn(note, stacklevel=3)
+        warnings.warn(note, stacklevel=4)
     run.notes += [f"Under {run.model.label}, {remark}" for remark in run._fishery.remarks]
     return run
 
