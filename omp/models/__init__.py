@@ -50,8 +50,8 @@ class Model:
 
     @property
     def parameters(self) -> dict[str, Any]:
-        """Return a copy of the parameters, those that the file gives first."""
-        values: dict[str, Any] = vars(self.record)
+        """Return a copy of the parameters, those that the file gives first. One that is not set is None."""
+        values: dict[str, Any] = vars(self.record) | {"missed_surveys": self.record.missed_surveys or None}
         return {name: values[name] for name in self.details} | values
 
     @property

@@ -119,6 +119,8 @@ def implementation_error(bias: float, sd: float, noise: Noise, stream: str, year
 
 
 def _one_or_more(years: Any) -> Any:
+    if years is None:
+        return ()
     return (years,) if isinstance(years, Real) else years
 
 

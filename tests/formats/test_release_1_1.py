@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import omp
@@ -42,3 +43,10 @@ def test_a_whole_calibrated_model():
     run = omp.simulate("omp08", path, replicates=100)
     assert {name: run.model.parameters[name] for name in written} == {n: each["value"] for n, each in written.items()}
     assert 120 < run.estimate("sardine_catch").value < 260
+
+
+def test_a_hake_models_parameters_still_make_a_table_of_numbers():
+    """The hake model's notebook of both releases makes one."""
+    model = omp.model("hake-rsa")
+    assert pd.Series(model.parameters).drop("members").astype(float)["tac_2010"] == 120
+    assert omp.model("hake-rsa", **model.parameters).key == model.key
