@@ -6,6 +6,7 @@ import pytest
 import omp
 from omp.analysis.advice import explain
 from omp.cli import main
+from omp.core.resources import BOOK
 
 RISING = {"beta": {2020: 0.1, 2024: 0.2}}
 SURVEYS = {"year": [2019, 2020, 2021, 2022, 2023, 2024, 2025], "sardine_biomass": 800, "previous_sardine_tac": 65}
@@ -133,3 +134,11 @@ def test_the_list_of_parameters_shows_it(file, capsys):
     with pytest.raises(SystemExit, match="0"):
         main(["list", str(file)])
     assert "0.1 in 2020 → 0.2 in 2024" in capsys.readouterr().out
+
+
+def test_a_schedule_is_checked_against_the_values_that_a_stocks_data_settle():
+    model, growing = BOOK / "tests/formats/1.2/stock.toml", {"stable": {2025: 300, 2030: 5000}}
+    with pytest.raises(omp.InputError, match=r"rising order.*unless you set them: .*maximum"):
+        omp.simulate(omp.procedure("stock-share", schedule=growing), model, replicates=5)
+    run = omp.simulate(omp.procedure("stock-share", schedule=growing, maximum=6000), model, replicates=5)
+    assert run.procedure.record_in(2030).stable == 5000

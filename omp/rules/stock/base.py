@@ -7,7 +7,8 @@ from typing import Any
 
 from pydantic import Field
 
-from omp.rules import base
+from omp.errors import InputError
+from omp.rules import base, procedures
 from omp.rules.procedures import Procedure
 
 
@@ -36,4 +37,11 @@ def settled(procedure: Procedure, known: Mapping[str, Any]) -> tuple[Procedure, 
     record = procedure.record
     defaults = record.from_data(known) if isinstance(record, Parameters) else {}
     values = {name: value for name, value in defaults.items() if getattr(record, name) is None}
-    return replace(procedure, record=record.model_copy(update=values)) if values else procedure, values
+    if not values:
+        return procedure, values
+    result = replace(procedure, record=record.model_copy(update=values))
+    try:
+        procedures.procedure(result, schedule=result.schedule)  # each year of a schedule must suit them
+    except InputError as error:
+        raise InputError(f"{error} Taken from the data, unless you set them: {', '.join(values)}.") from None
+    return result, values
